@@ -30,7 +30,8 @@ def _special(name: str) -> Callable[..., Any]:
 
 
 def _real_power(base: Any, exponent: Any) -> Any:
-    return np.where(base < 0, np.nan, np.power(np.abs(base), exponent))
+    power, is_negative = np.power(np.abs(base), exponent), base < 0
+    return np.where(is_negative, np.nan, power) if np.count_nonzero(is_negative) else power
 
 
 def _whole_power(base: Any, exponent: Any) -> Any:

@@ -1,8 +1,9 @@
 """Checked expressions: every name resolved and every index accounted for."""
 
-from collections.abc import Iterator
+import functools
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import TypeAlias, dataclass_transform
+from typing import Any, TypeAlias, TypeVar, dataclass_transform
 
 from .errors import Span
 from .symbols import Symbol
@@ -12,10 +13,33 @@ from .symbols import Symbol
 class Node:
     """Nodes are immutable and compare by identity, so they can key caches."""
 
+    __slots__ = ("findings",)  # see `found_once`
+
     def __init_subclass__(cls) -> None:
         # Frozen for mypy only, and with a docstring ready: both save import time.
         cls.__doc__ = cls.__doc__ or cls.__name__
         dataclass(eq=False, repr=False)(cls)
+
+
+_Node = TypeVar("_Node", bound=Node)
+_Finding = TypeVar("_Finding")
+
+
+def found_once(find: Callable[[_Node], _Finding]) -> Callable[[_Node], _Finding]:
+    """The node keeps the result, so that no cache holds on to a program and all its data."""
+    name = f"{find.__module__}.{find.__name__}"
+
+    @functools.wraps(find)
+    def finding(node: Any) -> Any:
+        try:
+            return node.findings[name]
+        except (AttributeError, KeyError):
+            pass
+        found = find(node)
+        node.findings = getattr(node, "findings", {}) | {name: found}
+        return found
+
+    return finding
 
 
 class Index(Node):
@@ -207,8 +231,13 @@ def indices_read(node: Expression) -> set[Index]:
 
 def symbols_read(*nodes: Expression) -> set[Symbol]:
     """The symbols whose stored values decide the expressions."""
+    return set().union(*map(_symbols_in, nodes))
+
+
+@found_once
+def _symbols_in(node: Expression) -> set[Symbol]:
     found: set[Symbol] = set()
-    for part in (part for node in nodes for part in walk(node)):
+    for part in walk(node):
         if isinstance(part, Reference | Card):
             found.add(part.symbol)
         elif isinstance(part, LabelProperty):

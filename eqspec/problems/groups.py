@@ -13,6 +13,7 @@ import numpy as np
 from eqspec_compiler.kernels import kinks
 from eqspec_compiler.kernels.blocks import Group
 from eqspec_compiler.kernels.compiled import kernel_of
+from eqspec_compiler.symbols import Symbol
 from eqspec_compiler.tree import Expression, Number, Unknown, level_of, symbols_read
 
 from ..values import reductions
@@ -32,6 +33,9 @@ class Column:
         self.keys: Ints = np.zeros(0, np.int64)
         self.places: Ints = self.keys  # in the model's vector of levels
 
+    def evaluate(self, levels: Floats, *, with_slopes: bool) -> Floats:
+        return levels[self.places]
+
 
 class GroupRows:
     def __init__(self, group: Group, *, is_root: bool = False) -> None:
@@ -45,37 +49,41 @@ class GroupRows:
         self.radius: Any = 0.0  # by which the corners of smin and smax are rounded
         self._is_root = is_root
         self._outer: Frame | None = None
-        self._passes_through = False  # its rows are its parent's, one for one
+        # Whether its value is a sum, product or extreme of its rows, and not just each.
+        self.combines = False
+        self._reducer = reductions.Reducer(group.operation, self.frame.parents, 0)
         self._refreshed_at = 0
-        columns = [leaf.level for leaf in self.leaves if isinstance(leaf, Column)]
-        self._lags_read = symbols_read(*columns) - {column.symbol for column in columns}
-        self._frame_reads = symbols_read(*group.binding.conditions) | {
-            i.over for i in group.binding.indices
-        }
+        self.inner = [leaf for leaf in self.leaves if isinstance(leaf, GroupRows)]
+        self._lags_read = symbols_read(*(x for x in group.varying if isinstance(x, Unknown)))
+        self._sets = {index.over for index in group.binding.indices}
+        self._frame_reads = symbols_read(*group.binding.conditions) | self._sets
+        self._candidates: Frame | None = None  # before the conditions, if they are few
         self._skips_zeros = group.operation == "sum" and bool(group.binding.indices) and not is_root
         if self._skips_zeros:
             self._frame_reads |= symbols_read(group.source)
         self._constants_read = [symbols_read(constant) for constant in group.constants]
+        self._all_reads: set[Symbol] = self._frame_reads.union(
+            self._lags_read, *self._constants_read, *(rows._all_reads for rows in self.inner)
+        )
         self._values: Floats = np.zeros(0)
         self._result: Floats = self._values
-        self._slopes: tuple[Any, ...] = ()
+        self._slopes: list[Any] = []
 
     def refresh(self, evaluator: Evaluator, outer: Frame) -> bool:
         """Bring frames and constants up to date. True if any row or variable is not what it was."""
         changed_at, since = evaluator.workspace.changed_at, self._refreshed_at
         reshaped = outer is not self._outer
+        if not reshaped and changed_at(self._all_reads) <= since:
+            return False
         if reshaped or changed_at(self._frame_reads) > since:
-            support = evaluator.binder.support
-            frame = evaluator.bind(
-                self.group.binding,
-                outer,
-                lambda: support.of(self.group.source) if self._skips_zeros else [],
-            )
-            if reshaped or not frame.equals(self.frame):
+            frame = self._bound(evaluator, outer, reshaped or changed_at(self._sets) > since)
+            if reshaped or not (frame is self.frame or frame.equals(self.frame)):
                 each = BYTES_A_ROW if self._is_root else BYTES_A_TERM
                 require_room(frame.columns, frame.size, each)
                 self.frame, reshaped = frame, True
-                self._passes_through = np.array_equal(frame.parents, np.arange(outer.size))
+                passes_through = np.array_equal(frame.parents, np.arange(outer.size))
+                self.combines = not (self._is_root or passes_through)
+                self._reducer = reductions.Reducer(self.group.operation, frame.parents, outer.size)
         for number, constant in enumerate(self.group.constants):
             if reshaped or changed_at(self._constants_read[number]) > since:
                 self.constants[number] = self._constant(evaluator, constant)
@@ -89,6 +97,17 @@ class GroupRows:
                 leaf.keys = keys
         self._outer, self._refreshed_at = outer, next(clock)
         return changed
+
+    def _bound(self, evaluator: Evaluator, outer: Frame, has_other_tuples: bool) -> Frame:
+        binding, binder = self.group.binding, evaluator.binder
+        if has_other_tuples:
+            self._candidates = binder.small_product(binding.indices, outer)
+        if self._candidates:
+            return evaluator.filter(binding.conditions, self._candidates)
+        source = self.group.source
+        return binder.bind(
+            binding, outer, lambda: binder.support.of(source) if self._skips_zeros else []
+        )
 
     def _constant(self, evaluator: Evaluator, node: Expression) -> Any:
         values = checked_constant(evaluator, node, self.frame)
@@ -128,37 +147,24 @@ class GroupRows:
 
     def arguments(self, levels: Floats, *, with_slopes: bool) -> list[Any]:
         """What the kernels take: the leaves' values, then the constants."""
-        values = (
-            levels[leaf.places]
-            if isinstance(leaf, Column)
-            else leaf.evaluate(levels, with_slopes=with_slopes)
-            for leaf in self.leaves
-        )
-        return [*values, *self.constants]
-
-    @property
-    def combines(self) -> bool:
-        """Whether the group's value is a sum, product or extreme of its rows, and not just each."""
-        return not (self._is_root or self._passes_through)
+        values = []
+        for leaf in self.leaves:
+            values.append(leaf.evaluate(levels, with_slopes=with_slopes))
+        return values + self.constants
 
     def evaluate(self, levels: Floats, *, with_slopes: bool) -> Floats:
         """The group's value for each row of the frame above it; for the root, for its own rows."""
-        assert self._outer is not None
-        values = np.zeros(0)
         if self.frame.size:
             arguments = self.arguments(levels, with_slopes=with_slopes)
             if with_slopes:
-                values, *slopes = self.kernel.slopes(*arguments)
-                self._slopes = tuple(slopes)
+                values, *self._slopes = self.kernel.slopes(*arguments)
             else:
                 values = self.kernel.value(*arguments)
-            if np.ndim(values) == 0:
+            if not isinstance(values, np.ndarray) or not values.ndim:
                 values = np.full(self.frame.size, values, float)
-        result = values
-        if self.combines:
-            result = reductions.reduce(
-                self.group.operation, values, self.frame.parents, self._outer.size, self.radius
-            )
+        else:
+            values = np.zeros(0)
+        result: Floats = self._reducer.of(values, self.radius) if self.combines else values
         if with_slopes and self.group.operation != "sum":
             self._values, self._result = values, result
         return result
@@ -172,7 +178,7 @@ class GroupRows:
         if not size:
             return at
         if self.combines:
-            weight = weight[self.frame.parents] if np.ndim(weight) else weight
+            weight = weight[self.frame.parents] if getattr(weight, "ndim", 0) else weight
             if self.group.operation != "sum":
                 weight = weight * reductions.slopes(
                     self.group.operation,
@@ -187,13 +193,13 @@ class GroupRows:
                 at += size
             else:
                 at = leaf.spread(weight * slope, entries, at)
-        self._slopes = ()
+        self._slopes = []
         return at
 
 
 def checked_constant(evaluator: Evaluator, node: Expression, frame: Frame) -> Floats:
     values = evaluator.number(node, frame)
-    if np.isnan(values).any():
+    if np.count_nonzero(np.isnan(values)):
         raise Fault(
             node,
             frame.row(int(np.isnan(values).argmax())),

@@ -21,12 +21,17 @@ from ..values.faults import Fault
 from ..values.frames import Frame
 from ..values.store import NOWHERE, Floats, Ints, Mask, clock, distinct
 from ..values.workspace import without_eps
-from .groups import GroupRows, checked_constant
+from .groups import Column, GroupRows, checked_constant
 from .sizes import ConstantSizes, finite_sizes
 
 _MOST_REMEMBERED = 200_000  # slopes
-_TOP = Frame.of({})
+_ZERO = np.zeros(1)
 _VAST = 1e30  # stands in for INF
+
+
+def _padded(levels: Floats) -> Floats:
+    """With the 0 that a lag past the end reads."""
+    return np.concatenate([levels, _ZERO])
 
 
 class BlockRows:
@@ -39,22 +44,27 @@ class BlockRows:
         self.keys: Ints = np.zeros(0, np.int64)
         self.offset: Floats = np.zeros(0)
         self.rows = slice(0, 0)
+        self._top = Frame.of({})
+        self.first_entry = 0  # among the slopes
         self.own = Reference(equation.span, equation.symbol, "l", equation.positions)
         self.constant_sizes = ConstantSizes(self.block.offset, self.block.inner_constant)
         self._offset_reads = symbols_read(self.block.offset)
+        self._lags_read = symbols_read(self.own) - {self.symbol}
         self._refreshed_at = 0
 
     def refresh(self, evaluator: Evaluator) -> bool:
+        changed_at = evaluator.workspace.changed_at
         try:
-            changed = self.root.refresh(evaluator, _TOP)
-            if changed or evaluator.workspace.changed_at(self._offset_reads) > self._refreshed_at:
+            changed = self.root.refresh(evaluator, self._top)
+            if changed or changed_at(self._offset_reads) > self._refreshed_at:
                 self.offset = self.constant(evaluator, self.block.offset)
-            keys = evaluator.keys(self.own, self.root.frame)
+            may_move = changed or changed_at(self._lags_read) > self._refreshed_at
+            keys = evaluator.keys(self.own, self.root.frame) if may_move else self.keys
         except Fault as fault:
             raise fault.within("the equation", self.symbol.name, self.equation.positions) from None
         except TooManyTuples as error:
             raise ModelError(str(error), self.equation.span) from None
-        changed |= not np.array_equal(keys, self.keys)
+        changed |= may_move and not np.array_equal(keys, self.keys)
         if changed and len(distinct(keys)) < len(keys):
             raise ModelError(
                 f"this defines some rows of {self.symbol.name} twice", self.equation.span
@@ -109,11 +119,13 @@ class Instance:
         counts = [len(block.keys) for block in self.blocks]
         self.relations = np.repeat([block.equation.relation for block in self.blocks], counts)
         self.signs = np.repeat([-1.0 if b.member.flipped else 1.0 for b in self.blocks], counts)
-        found = [
-            pair
-            for b in self.blocks
-            for pair in b.root.columns(np.arange(b.rows.start, b.rows.stop))
-        ]
+        found: list[tuple[Column, Ints]] = []
+        entry_count = 0
+        for block in self.blocks:
+            own = list(block.root.columns(np.arange(block.rows.start, block.rows.stop)))
+            found += own
+            block.first_entry = entry_count
+            entry_count += sum(len(rows) for _, rows in own)
         paired = [
             (b, b.member.variable, self._partner_keys(b, b.member.variable))
             for b in self.blocks
@@ -193,11 +205,9 @@ class Instance:
         """Each row's left - right, less its offset."""
         return self._remembered("terms", levels, self._terms)
 
-    def _terms(self, levels: Floats, *, with_slopes: bool = False) -> Floats:
-        padded = np.append(levels, 0.0)
-        return np.concatenate(
-            [b.root.evaluate(padded, with_slopes=with_slopes) for b in self.blocks]
-        )
+    def _terms(self, levels: Floats) -> Floats:
+        padded = _padded(levels)
+        return np.concatenate([b.root.evaluate(padded, with_slopes=False) for b in self.blocks])
 
     def rows(self, levels: Floats) -> Floats:
         """Each row's left - right."""
@@ -205,8 +215,8 @@ class Instance:
 
     def rows_with_finite_constants(self, levels: Floats) -> Floats:
         """A row that is still not finite here does not owe that to an INF in the data."""
-        terms, padded = self.variable_terms(levels), np.append(levels, 0.0)
-        for block in self.blocks:
+        terms, padded = self.variable_terms(levels), _padded(levels)
+        for block in () if np.isfinite(terms).all() else self.blocks:
             if np.isfinite(terms[block.rows]).all():
                 continue
             groups = [group for group, _ in block.root.walk(np.arange(len(block.keys)))]
@@ -229,10 +239,13 @@ class Instance:
         return self._remembered("slopes", levels, self._slopes)
 
     def _slopes(self, levels: Floats) -> Floats:
-        self._terms(levels, with_slopes=True)
-        entries, at = np.empty(len(self.entry_rows)), 0
+        known = self._latest.get("slopes")  # those of a linear block are the same at any point
+        entries = known[1].copy() if known else np.empty(len(self.entry_rows))
+        padded = _padded(levels)
         for block in self.blocks:
-            at = block.root.spread(1.0, entries, at)
+            if not (known and block.block.root.is_linear):
+                block.root.evaluate(padded, with_slopes=True)
+                block.root.spread(1.0, entries, block.first_entry)
         return entries
 
     def constant_sizes(self) -> Floats:
@@ -243,9 +256,7 @@ class Instance:
     def row_sizes(self, levels: Floats) -> Floats:
         """The constants, and |slope * level| of every variable, fixed ones too."""
         terms = self.slopes(levels)
-        terms *= np.append(np.maximum(np.abs(levels), tolerances.SMALLEST_LEVEL), 0)[
-            self.entry_columns
-        ]
+        terms *= _padded(np.maximum(np.abs(levels), tolerances.SMALLEST_LEVEL))[self.entry_columns]
         sizes = np.bincount(self.entry_rows, finite_sizes(terms), self.row_count)
         return np.asarray(sizes + self.constant_sizes())
 
@@ -272,7 +283,7 @@ class Instance:
         waiting = [block.root for block in self.blocks]
         while waiting:
             yield (group := waiting.pop())
-            waiting += [leaf for leaf in group.leaves if isinstance(leaf, GroupRows)]
+            waiting += group.inner
 
     def constants(self) -> list[Any]:
         """Everything that the data decide, given the shape."""

@@ -52,12 +52,11 @@ def _store_levels(outcome: Outcome) -> None:
         workspace.mark_generated(symbol, keys)
     for block, inner in zip(instance.blocks, inner_constants, strict=True):
         relation, right = block.equation.relation, -(block.offset + inner)
-        unbounded = np.full(len(right), np.inf)
         attributes = {
             "l": terms[block.rows] - inner,
             "m": answer.row_marginals[block.rows],
-            "lo": right if relation in "eg" else -unbounded,
-            "up": right if relation in "el" else unbounded,
+            "lo": right if relation in "eg" else np.full(len(right), -np.inf),
+            "up": right if relation in "el" else np.full(len(right), np.inf),
         }
         if outcome.statement.is_period:  # a plain solve keeps the rows of earlier ones, as in GAMS
             workspace.clear(block.symbol)
@@ -104,9 +103,9 @@ def _redefined(outcome: Outcome) -> int:
     """How many paired rows break the relation that they are written with."""
     instance, rows = outcome.instance, outcome.judgement.rows
     relations = instance.relations
-    broken = ((rows > tolerances.ABSOLUTE) & np.isin(relations, ("e", "l"))) | (
-        (rows < -tolerances.ABSOLUTE) & np.isin(relations, ("e", "g"))
-    )
+    broken = (rows > tolerances.ABSOLUTE) & (relations != "g")
+    broken |= (rows < -tolerances.ABSOLUTE) & (relations != "l")
+    broken &= relations != "n"
     partners = instance.partners[broken & (instance.partners >= 0)]
     if instance.workspace.scalar(outcome.statement.model, "holdfixed"):
         partners = partners[~outcome.closure.fixed[partners]]

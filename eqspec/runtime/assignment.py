@@ -63,8 +63,9 @@ def _write(evaluator: Evaluator, statement: Assign, frame: Frame, stores: list[S
         )
 
     rows = evaluator.bind(statement.binding, frame, may_change)
-    keys = stores[0].domain.pack([evaluator.labels(p, rows) for p in target.positions], rows.size)
-    rows, keys = rows.where(keys >= 0), keys[keys >= 0]
+    keys = evaluator.packed(stores[0].domain, target.positions, rows)
+    if np.count_nonzero(keys < 0):
+        rows, keys = rows.where(keys >= 0), keys[keys >= 0]
     values = evaluator.value(statement.value, rows)
     if target.symbol.kind is Kind.SET:
         values = (values != 0).astype(float)

@@ -27,7 +27,6 @@ from ..values.frames import Frame
 from ..values.store import Ints, Store, clock
 from .assignment import assign
 
-_TOP = Frame.of({})
 _TIE = 1e-12  # incomes that are equal on paper may differ in their last digits
 
 
@@ -77,7 +76,7 @@ def _prepare(evaluator: Evaluator, step: Preparation, tell: Callable[[Remark], N
     match step:
         case Assign():
             try:
-                assign(evaluator, step, _TOP)
+                assign(evaluator, step, Frame.of({}))
             except Fault as fault:
                 fault.during = "the data of"
                 raise
@@ -85,7 +84,7 @@ def _prepare(evaluator: Evaluator, step: Preparation, tell: Callable[[Remark], N
             evaluator.workspace.clear(step.symbol)
         case Verify():
             try:
-                rows = evaluator.bind(step.binding, _TOP)
+                rows = evaluator.bind(step.binding, Frame.of({}))
                 for objection in step.objections:
                     _object(evaluator, objection, rows, tell)
             except Fault as fault:
@@ -123,7 +122,7 @@ def worded(evaluator: Evaluator, wording: Wording, row: Frame) -> str:
 
 
 def _keys(evaluator: Evaluator, levels: Levels) -> Ints:
-    return evaluator.keys(levels.level, evaluator.bind(levels.binding, _TOP))
+    return evaluator.keys(levels.level, evaluator.bind(levels.binding, Frame.of({})))
 
 
 @contextlib.contextmanager

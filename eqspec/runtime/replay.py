@@ -7,8 +7,6 @@ import functools
 from collections.abc import Callable
 from typing import NamedTuple
 
-import numpy as np
-
 from eqspec_compiler import effects
 from eqspec_compiler import statements as s
 from eqspec_compiler.functions import EVERY_FUNCTION
@@ -17,7 +15,7 @@ from eqspec_compiler.symbols import Kind, Symbol
 from eqspec_compiler.tree import Call, walk
 
 from ..values.frames import Frame
-from ..values.store import Floats, Ints, Store
+from ..values.store import Contents
 from ..values.workspace import Workspace
 from .reach.readings import readings_of
 from .reach.shocks import attributes_written, target_of
@@ -27,25 +25,9 @@ _MOST_ENTRIES = 2_000_000
 _Name = tuple[Symbol, str]
 
 
-class _State(NamedTuple):
-    default: float
-    keys: Ints
-    values: Floats
-
-    @classmethod
-    def of(cls, store: Store) -> "_State":
-        return cls(store.default, store.keys, store.values)
-
-    def is_that_of(self, store: Store) -> bool:
-        return self.default == store.default and (
-            (self.keys is store.keys and self.values is store.values)
-            or (np.array_equal(self.values, store.values) and np.array_equal(self.keys, store.keys))
-        )
-
-
 class _Step(NamedTuple):
-    inputs: list[_State]  # the entries that it overwrites are among them
-    outputs: list[_State]
+    inputs: list[Contents]  # the entries that it overwrites are among them
+    outputs: list[Contents]
 
 
 class Replay:
@@ -65,18 +47,17 @@ class Replay:
         if names is None:
             return do()
         inputs, outputs = ([workspace.store(*name) for name in part] for part in names)
-        running = frame.row(0)
+        before, running = [store.contents for store in inputs], frame.row(0)
         key = statement, *running.values()
         step = self._steps.get(key)
-        if step and all(map(_State.is_that_of, step.inputs, inputs)):
-            for state, store in zip(step.outputs, outputs, strict=True):
-                if not state.is_that_of(store):
-                    store.put_back(*state)
+        if step and all(a is b or a.equals(b) for a, b in zip(step.inputs, before, strict=True)):
+            for contents, store in zip(step.outputs, outputs, strict=True):
+                if not contents.equals(store.contents):
+                    store.hold(contents)
             return workspace.remember(target_of(statement)[0], statement, running)
-        before = list(map(_State.of, inputs))
         do()
         if self.is_recording and len(self._steps) < _MOST_STEPS and self._entries < _MOST_ENTRIES:
-            self._steps[key] = _Step(before, list(map(_State.of, outputs)))
+            self._steps[key] = _Step(before, [store.contents for store in outputs])
             self._entries += sum(len(store.keys) for store in (*inputs, *outputs))
         return None
 

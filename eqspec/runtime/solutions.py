@@ -9,16 +9,16 @@ from ..values.workspace import Workspace
 
 
 class SetAside:
-    """Costs next to nothing, since a store replaces its arrays and never changes them."""
+    """Costs next to nothing, since a store replaces its contents and never changes them."""
 
     def __init__(self, workspace: Workspace, wanted: Iterable[tuple[Symbol, str]]) -> None:
         stores = (workspace.store(symbol, attribute) for symbol, attribute in wanted)
-        self._held = [(store, store.default, store.keys, store.values) for store in stores]
+        self._held = [(store, store.contents) for store in stores]
 
     def restore(self) -> None:
-        for store, default, keys, values in self._held:
-            if store.values is not values:
-                store.put_back(default, keys, values)
+        for store, contents in self._held:
+            if store.contents is not contents:
+                store.hold(contents)
 
 
 def solved_attributes(symbol: Symbol) -> tuple[str, ...]:

@@ -1,7 +1,7 @@
 """Starts each period of a draw near its solution, from the path of the sweep's central draw."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -10,14 +10,16 @@ from eqspec_compiler.symbols import Symbol
 from ..problems.closure import Closure
 from ..problems.instance import Instance
 from ..problems.outcome import Outcome
-from ..values.store import Floats, Ints
+from ..values.store import Floats
+
+_Layout: TypeAlias = list[tuple[Symbol, object]]  # each variable with its keys
 
 
 class Step(NamedTuple):
     """One period's solve."""
 
     period: str | None
-    layout: dict[Symbol, Ints]
+    layout: _Layout
     start: Floats
     levels: Floats
 
@@ -37,12 +39,12 @@ class Guide:
 
     def closure(self, instance: Instance, closure: Closure) -> Closure:
         at, layout, free = len(self.steps), _layout(instance), ~closure.fixed
-        if at >= len(self._path) or not _same(layout, self._path[at].layout):
+        if at >= len(self._path) or layout != self._path[at].layout:
             return closure
         central = self._path[at]
         gaps: list[Floats] = []  # from the central draw in the periods before, latest first
         for own, other in zip(self.steps[:-3:-1], self._path[:at][:-3:-1], strict=True):
-            if not (_same(layout, own.layout) and _same(layout, other.layout)):
+            if not layout == own.layout == other.layout:
                 break
             gaps.append(own.levels - other.levels)
 
@@ -63,12 +65,8 @@ class Guide:
         return replace(closure, start=np.clip(guess, closure.lower, closure.upper), is_warm=True)
 
 
-def _layout(instance: Instance) -> dict[Symbol, Ints]:
-    return {symbol: columns.keys for symbol, columns in instance.columns.items()}
-
-
-def _same(these: dict[Symbol, Ints], those: dict[Symbol, Ints]) -> bool:
-    return list(these) == list(those) and all(
-        these[symbol] is keys or np.array_equal(these[symbol], keys)
-        for symbol, keys in those.items()
-    )
+def _layout(instance: Instance) -> _Layout:
+    return [
+        (symbol, keys.tolist() if keys.dtype == object else keys.tobytes())
+        for symbol, (keys, _) in instance.columns.items()
+    ]

@@ -4,6 +4,7 @@ Small frames are the plain product of their sets. Large ones grow by joining on 
 the most selective first, so `x(i,j)$arc(i,j)` costs what `arc` holds.
 """
 
+import functools
 import math
 from collections.abc import Callable, Collection, Sequence
 
@@ -52,16 +53,28 @@ class Binder:
 
         `needed` gives guards that every tuple of interest passes. The others may be left out.
         """
+        if product := self.small_product(binding.indices, frame):
+            return self._evaluator.filter(binding.conditions, product)
         frame, indices = frame.as_parent(), binding.indices
-        if not indices or frame.size * self._count(indices) <= SMALL_FRAME:
-            for index in indices:
-                frame = frame.crossed(index, self._workspace.members(index.over).labels)
-            return self._evaluator.filter(binding.conditions, frame)
         safe = [condition for condition in binding.conditions if is_safe(condition)]
         unsafe = [condition for condition in binding.conditions if not is_safe(condition)]
         guards = self.support.of_all(binding.conditions) + ([] if unsafe else needed())
         frame, in_order = self._grow(frame, list(indices), guards, safe)
         return self._evaluator.filter(unsafe, frame if in_order else frame.in_order(indices))
+
+    def small_product(self, indices: Sequence[Index], frame: Frame) -> Frame | None:
+        """Each row with every tuple of the indices, unless that makes many."""
+        if not indices:
+            return frame.as_parent()
+        labels = [self._workspace.members(index.over).labels for index in indices]
+        shape = frame.size, *map(len, labels)
+        if math.prod(shape) > SMALL_FRAME:
+            return None
+        rows, *places = _combinations(shape)
+        columns = {index: column[rows] for index, column in frame.columns.items()}
+        for index, own, at in zip(indices, labels, places, strict=True):
+            columns[index] = own[at]
+        return Frame(columns, rows)
 
     def _count(self, indices: Collection[Index]) -> int:
         return math.prod(len(self._workspace.members(index.over).labels) for index in indices)
@@ -215,6 +228,13 @@ class Binder:
             np.repeat(np.arange(frame.size), counts),
             {i: labels[matches] for i, labels in found.items()},
         )
+
+
+@functools.lru_cache(maxsize=128)
+def _combinations(shape: tuple[int, ...]) -> list[Ints]:
+    places = np.indices(shape).reshape(len(shape), math.prod(shape))
+    places.flags.writeable = False
+    return list(places)
 
 
 def _is_known(position: Position, bound: Collection[Index]) -> bool:

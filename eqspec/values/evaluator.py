@@ -39,13 +39,15 @@ from eqspec_compiler.tree import (
 )
 
 from . import reductions
-from .binder import Binder
+from .binder import SMALL_FRAME, Binder
 from .faults import Fault, number_text
 from .frames import Frame
 from .random_numbers import RandomNumbers
-from .store import NOWHERE, Floats, Ints, Mask
+from .store import NOWHERE, Domain, Floats, Ints, Mask
 from .support import Guard, safe_first
 from .workspace import Workspace, without_eps
+
+_PLAIN = Number, Reference  # as cheap over all rows as over some
 
 
 class Evaluator:
@@ -130,10 +132,22 @@ class Evaluator:
         return np.append(members.labels, NOWHERE)[np.where(inside, places, count).astype(np.int64)]
 
     def keys(self, node: Reference, frame: Frame) -> Ints:
-        columns = [self.labels(position, frame) for position in node.positions]
-        return self.workspace.store(node.symbol, node.attribute).domain.pack(columns, frame.size)
+        domain = self.workspace.store(node.symbol, node.attribute).domain
+        return self.packed(domain, node.positions, frame)
+
+    def packed(self, domain: Domain, positions: tuple[Position, ...], frame: Frame) -> Ints:
+        keys = frame.known_keys.get((domain, positions))
+        if keys is None:
+            keys = domain.pack([self.labels(position, frame) for position in positions], frame.size)
+            if frame.size <= SMALL_FRAME and all(isinstance(p, Index | int) for p in positions):
+                keys.flags.writeable = False
+                frame.known_keys[domain, positions] = keys
+        return keys
 
     def _reference(self, node: Reference, frame: Frame) -> Floats:
+        if not node.attribute:
+            store = self.workspace.store(node.symbol)
+            return store.get(self.packed(store.domain, node.positions, frame))
         values = self.workspace.read(node.symbol, node.attribute, self.keys(node, frame))
         if node.attribute != "path":
             return values
@@ -240,7 +254,7 @@ class Evaluator:
         alive = np.ones(frame.size, bool)
         pairs = list(zip(node.factors, node.inverted, strict=True))
         for factor in safe_first([factor for factor, under in pairs if not under]):
-            if alive.all() or isinstance(factor, Number | Reference) or draws_in(factor):
+            if isinstance(factor, _PLAIN) or alive.all() or draws_in(factor):
                 values[factor] = self.value(factor, frame)
             else:
                 values[factor] = np.ones(frame.size)
@@ -248,7 +262,7 @@ class Evaluator:
             alive &= values[factor] != 0
         for divisor in (factor for factor, under in pairs if under):
             values[divisor] = self.number(divisor, frame)
-            if not values[divisor].all():
+            if np.count_nonzero(values[divisor]) < frame.size:
                 raise Fault(
                     node,
                     frame.row(int((values[divisor] == 0).argmax())),
@@ -329,7 +343,7 @@ def call_fault(node: Call, row: dict[Index, int], values: Sequence[float]) -> Fa
 
 def _undefined_row(result: Floats, operands: Sequence[Floats]) -> int | None:
     """The first row where NaN or INF appears that no operand accounts for."""
-    if np.isfinite(result).all():
+    if np.count_nonzero(np.isfinite(result)) == result.size:
         return None
     missing = functools.reduce(np.logical_or, map(np.isnan, operands))
     infinite = functools.reduce(np.logical_or, map(np.isinf, operands))

@@ -4,19 +4,20 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from eqspec_compiler.tree import Index
+from eqspec_compiler.tree import Index, Position
 from eqspec_compiler.tuples import packed
 
-from .store import Ints, Mask
+from .store import Domain, Ints, Mask
 
 
 class Frame:
-    __slots__ = ("columns", "parents", "size")
+    __slots__ = ("columns", "known_keys", "parents", "size")
 
     def __init__(self, columns: Mapping[Index, Ints], parents: Ints) -> None:
         self.columns = columns
         self.parents = parents  # for each row, the row of the enclosing frame that it extends
         self.size = len(parents)
+        self.known_keys: dict[tuple[Domain, tuple[Position, ...]], Ints] = {}
 
     @classmethod
     def of(cls, labels: Mapping[Index, int]) -> "Frame":
@@ -26,18 +27,20 @@ class Frame:
         )
 
     def as_parent(self) -> "Frame":
-        return Frame(self.columns, np.arange(self.size))
+        frame = Frame(self.columns, np.arange(self.size))
+        frame.known_keys = self.known_keys
+        return frame
 
     def take(self, rows: Ints, more: Mapping[Index, Ints] | None = None) -> "Frame":
         columns = {index: column[rows] for index, column in self.columns.items()}
         return Frame({**columns, **(more or {})}, self.parents[rows])
 
     def where(self, wanted: Mask) -> "Frame":
-        return self if wanted.all() else self.take(np.flatnonzero(wanted))
+        return self if np.count_nonzero(wanted) == self.size else self.take(wanted.nonzero()[0])
 
     def crossed(self, index: Index, labels: Ints) -> "Frame":
         columns = {name: column.repeat(len(labels)) for name, column in self.columns.items()}
-        columns[index] = np.tile(labels, self.size)
+        columns[index] = labels[None].repeat(self.size, 0).ravel()
         return Frame(columns, self.parents.repeat(len(labels)))
 
     def row(self, number: int) -> dict[Index, int]:

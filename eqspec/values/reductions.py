@@ -3,6 +3,8 @@
 `parents` is sorted, so the rows of one parent are adjacent.
 """
 
+import functools
+
 import numpy as np
 
 from .store import Floats, Ints
@@ -19,19 +21,40 @@ def _firsts(parents: Ints) -> Ints:
     return np.flatnonzero(np.concatenate([[True], parents[1:] != parents[:-1]]))
 
 
+class Reducer:
+    """For values over the same rows, again and again."""
+
+    def __init__(self, operation: str, parents: Ints, size: int) -> None:
+        self._operation, self._parents, self._size = operation, parents, size
+        # Or else reduceat is quicker.
+        self._counts = operation == "sum" and len(parents) < max(8 * size, 100_000)
+
+    @functools.cached_property
+    def _runs(self) -> tuple[Ints, Ints]:
+        firsts = _firsts(self._parents)
+        return firsts, self._parents[firsts]
+
+    def of(self, values: Floats, radius: float = 0) -> Floats:
+        """With a radius r, smax is rounded to r * log(sum(exp(value / r))), and smin likewise."""
+        parents, size = self._parents, self._size
+        combine, empty = _OPERATIONS[self._operation]
+        if not len(values):
+            return np.full(size, empty)
+        if self._counts:
+            return np.asarray(np.bincount(parents, values, size), float)
+        firsts, filled = self._runs
+        result = combine.reduceat(values, firsts, dtype=float)
+        if len(filled) < size:
+            result, found = np.full(size, empty), result
+            result[filled] = found
+        if radius and self._operation in ("smin", "smax"):
+            totals = np.bincount(parents, np.exp(-np.abs(values - result[parents]) / radius), size)
+            result -= np.sign(empty) * radius * np.log(np.maximum(totals, 1))
+        return result
+
+
 def reduce(operation: str, values: Floats, parents: Ints, size: int, radius: float = 0) -> Floats:
-    """With a radius r, smax is rounded to r * log(sum(exp(value / r))), and smin likewise."""
-    if operation == "sum" and len(values) < max(8 * size, 100_000):  # or else reduceat is quicker
-        return np.bincount(parents, values, size).astype(float, copy=False)
-    combine, empty = _OPERATIONS[operation]
-    result = np.full(size, empty)
-    if len(values):
-        firsts = _firsts(parents)
-        result[parents[firsts]] = combine.reduceat(values, firsts)
-    if radius and operation in ("smin", "smax"):
-        totals = np.bincount(parents, np.exp(-np.abs(values - result[parents]) / radius), size)
-        result -= np.sign(empty) * radius * np.log(np.maximum(totals, 1))
-    return result
+    return Reducer(operation, parents, size).of(values, radius)
 
 
 def slopes(
@@ -51,9 +74,9 @@ def slopes(
         if len(attaining):
             chosen[attaining[_firsts(parents[attaining])]] = 1
         return chosen
-    zero = values == 0
-    if not zero.any():
+    if np.count_nonzero(values) == len(values):
         return result[parents] / values
+    zero = values == 0
     nonzero = np.where(zero, 1.0, values)
     others = reduce("prod", nonzero, parents, len(result))[parents] / nonzero
     other_zeros = np.bincount(parents, zero, len(result))[parents] - zero

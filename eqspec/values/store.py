@@ -1,5 +1,6 @@
 """Values stored by their nonzeros, under keys that sort in the order of the labels."""
 
+import functools
 import itertools
 import math
 from collections.abc import Sequence
@@ -18,6 +19,7 @@ clock = itertools.count(1)
 # Many keys are looked up faster in a table of every possible key, unless that is far larger.
 _MANY = 2_000
 _SPARSEST = 4
+_MOST_TABULATED = 4_096
 _MOST_KEPT = 1_500_000  # unpacked labels, which take several times the room of their keys
 
 
@@ -43,16 +45,18 @@ class Domain:
         self.key_type = np.dtype(np.int64 if self.size < 2**62 else object)
 
     def pack(self, columns: Sequence[Ints], count: int) -> Ints:
-        keys = np.zeros(count, self.key_type)
-        outside = []
-        for axis, column in zip(self.axes, columns, strict=True):
+        if not self.axes:
+            return np.zeros(count, self.key_type)
+        signs: Ints = self.axes[0].places[columns[0]]  # NOWHERE, all ones, once any place is
+        if len(columns) == 1 == len(self.axes):
+            return signs
+        keys = signs.astype(self.key_type)
+        for axis, column in zip(self.axes[1:], columns[1:], strict=True):
             places = axis.places[column]
-            if places.min(initial=0) < 0:
-                outside.append(places < 0)
             keys *= len(axis.labels)
             keys += places.astype(self.key_type, copy=False)
-        for rows in outside:
-            keys[rows] = NOWHERE
+            signs |= places
+        keys[signs < 0] = NOWHERE
         return keys
 
     def unpack(self, keys: Ints) -> list[Ints]:
@@ -90,24 +94,117 @@ def locate(sorted_keys: Ints, keys: Ints) -> tuple[Ints, Mask]:
     return places, sorted_keys[places] == keys
 
 
+class _Listed:
+    """Sorted keys beside their values."""
+
+    def __init__(self, domain: Domain, default: float, keys: Ints, values: Floats) -> None:
+        self._domain, self.default, self.keys, self.values = domain, default, keys, values
+
+    def get(self, keys: Ints) -> Floats:
+        size = self._domain.size
+        if not len(self.keys):
+            return np.where(keys < 0, 0.0, self.default)
+        if len(keys) > _MANY and size < _SPARSEST * len(keys):
+            table = np.full(size + 1, self.default, float)
+            table[self.keys], table[NOWHERE] = self.values, 0.0
+            return table[keys]
+        if len(self.keys) == size:
+            return np.where(keys < 0, 0.0, self.values[keys])
+        places, found = locate(self.keys, keys)
+        values = np.where(found, self.values[places], self.default)
+        return np.where(keys < 0, 0.0, values) if self.default else values
+
+    def overwritten(self, keys: Ints, values: Floats) -> "_Listed":
+        if not len(keys):
+            return self
+        is_whole = len(keys) == len(self.keys) and (keys == self.keys).all()
+        are_new = not len(self.keys) or (not is_whole and keys.min() > self.keys[-1])
+        held = self.values if is_whole else self.default if are_new else self.get(keys)
+        if (values == held).all():
+            return self
+        if len(self.keys) and not is_whole:
+            keys, values = np.concatenate([self.keys, keys]), np.concatenate([self.values, values])
+        kept = values != self.default
+        if not (keys[1:] > keys[:-1]).all():
+            order = np.argsort(keys, kind="stable")
+            keys, values, kept = keys[order], values[order], kept[order]
+            kept[:-1] &= keys[1:] != keys[:-1]
+        return _Listed(self._domain, self.default, keys[kept], values[kept])
+
+    def equals(self, other: "Contents") -> bool:
+        return self is other or (
+            self.default == other.default
+            and np.array_equal(self.values, other.values)
+            and np.array_equal(self.keys, other.keys)
+        )
+
+
+class _Tabulated:
+    """A value for every key, and a last 0 for NOWHERE: for a small domain, the fewest steps."""
+
+    def __init__(self, default: float, table: Floats) -> None:
+        self.default, self._table = default, table
+
+    @functools.cached_property
+    def keys(self) -> Ints:
+        keys: Ints = (self._table[:NOWHERE] != self.default).nonzero()[0]
+        return keys
+
+    @functools.cached_property
+    def values(self) -> Floats:
+        return self._table[self.keys]
+
+    def get(self, keys: Ints) -> Floats:
+        return self._table[keys]
+
+    def overwritten(self, keys: Ints, values: Floats) -> "_Tabulated":
+        table = self._table.copy()
+        table[keys] = values + 0.0  # no -0
+        return self if table.tobytes() == self._table.tobytes() else _Tabulated(self.default, table)
+
+    def equals(self, other: "Contents") -> bool:
+        return self is other or (
+            isinstance(other, _Tabulated)
+            and self.default == other.default
+            and self._table.tobytes() == other._table.tobytes()
+        )
+
+
+Contents: TypeAlias = _Listed | _Tabulated  # never changed, so it may be kept or shared
+
+
+def _nothing(domain: Domain, default: float) -> Contents:
+    if domain.size > _MOST_TABULATED or math.isnan(default):
+        return _Listed(domain, default, np.zeros(0, domain.key_type), np.zeros(0))
+    return _blank_table(domain.size, default)
+
+
+@functools.lru_cache(maxsize=256)
+def _blank_table(size: int, default: float) -> _Tabulated:
+    return _Tabulated(default, np.append(np.full(size, default + 0.0), 0.0))
+
+
 class Store:
-    """The entries that differ from a default. Arrays are replaced, never changed in place."""
+    """The entries that differ from a default."""
 
     def __init__(self, domain: Domain, default: float = 0.0) -> None:
         self.domain = domain
         self.reset(default)
 
+    @property
+    def keys(self) -> Ints:
+        return self.contents.keys
+
+    @property
+    def values(self) -> Floats:
+        return self.contents.values
+
     def reset(self, default: float) -> None:
-        self.default = default
-        self._hold(np.zeros(0, self.domain.key_type), np.zeros(0))
+        self.hold(_nothing(self.domain, default))
 
-    def put_back(self, default: float, keys: Ints, values: Floats) -> None:
-        """What a store over the same domain once held."""
-        self.default = default
-        self._hold(keys, values)
-
-    def _hold(self, keys: Ints, values: Floats) -> None:
-        self.keys, self.values = keys, values
+    def hold(self, contents: Contents) -> None:
+        """Those of any store over the same domain."""
+        self.contents, self.default = contents, contents.default
         self.changed_at = next(clock)
         self._columns: list[Ints] | None = None
 
@@ -117,32 +214,14 @@ class Store:
         return columns
 
     def get(self, keys: Ints) -> Floats:
-        if not len(self.keys):
-            return np.where(keys < 0, 0.0, self.default)
-        if len(keys) > _MANY and self.domain.size < _SPARSEST * len(keys):
-            table = np.full(self.domain.size + 1, self.default, float)
-            table[self.keys], table[NOWHERE] = self.values, 0.0
-            return table[keys]
-        if len(self.keys) == self.domain.size:
-            return np.where(keys < 0, 0.0, self.values[keys])
-        places, found = locate(self.keys, keys)
-        values = np.where(found, self.values[places], self.default)
-        return np.where(keys < 0, 0.0, values) if self.default else values
+        return self.contents.get(keys)
 
     def set(self, keys: Ints, values: Floats) -> None:
         """Write values. Where a key is repeated, the last one stands."""
-        is_whole = len(keys) == len(self.keys) and (keys == self.keys).all()
-        held = self.values if is_whole else self.get(keys) if len(self.keys) else self.default
-        if np.all(values == held):
-            return
-        if len(self.keys) and not is_whole:
-            keys, values = np.concatenate([self.keys, keys]), np.concatenate([self.values, values])
-        if (keys[1:] < keys[:-1]).any():
-            order = np.argsort(keys, kind="stable")
-            keys, values = keys[order], values[order]
-        kept = np.concatenate([keys[1:] != keys[:-1], [True]]) & (values != self.default)
-        self._hold(keys[kept], values[kept])
+        if (contents := self.contents.overwritten(keys, values)) is not self.contents:
+            self.hold(contents)
 
     def drop(self, unwanted: Mask) -> None:
         if unwanted.any():
-            self._hold(self.keys[~unwanted], self.values[~unwanted])
+            nothing = _nothing(self.domain, self.default)
+            self.hold(nothing.overwritten(self.keys[~unwanted], self.values[~unwanted]))

@@ -4,7 +4,6 @@ The promise: at any tuple that fails one of an expression's guards, the expressi
 no fault. So leaving such tuples out changes the cost and never the outcome.
 """
 
-import functools
 import math
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol, TypeAlias
@@ -28,6 +27,7 @@ from eqspec_compiler.tree import (
     SameAs,
     Shift,
     children,
+    found_once,
     has_unknown,
     indices_read,
 )
@@ -68,7 +68,7 @@ class Evaluating(Protocol):
     def filter(self, conditions: Sequence[Expression], frame: Frame) -> Frame: ...
 
 
-@functools.lru_cache(maxsize=50_000)
+@found_once
 def is_safe(node: Expression) -> bool:
     """Whether the expression has a value at every tuple, overflow aside."""
     match node:

@@ -13,6 +13,7 @@ from eqspec_compiler.symbols import EPS, UNIVERSE, Kind, Symbol
 
 from .store import Domain, Floats, Ints, Members, Store, clock, distinct
 
+_ONLY_KEY = np.zeros(1, np.int64)  # of a scalar
 _FROM_BOUNDS = ("range", "slack", "slacklo", "slackup", "infeas")
 _FILE_DEFAULTS = {
     "nd": 2, "nw": 12, "lw": 12, "sw": 12, "nj": 1, "lj": 2, "tj": 2, "sj": 1, "pc": 2, "pw": 255,
@@ -56,33 +57,42 @@ class Workspace:
         self.history: dict[Symbol, dict[Statement, tuple[int, dict[Any, int]]]] = {}
         self._stores: dict[Symbol, dict[str, Store]] = {}
         self._deferred: dict[tuple[Symbol, str], Callable[[], float]] = {}
-        self._domains: dict[Symbol, Domain] = {}
+        self._domains: dict[Symbol | tuple[Symbol, ...], Domain] = {}
         self._members: dict[Symbol, tuple[int, Members]] = {}
         self._all_labels = Members.of(np.arange(len(self.labels.texts)), len(self.labels.texts))
 
     def domain(self, symbol: Symbol) -> Domain:
         if symbol not in self._domains:
-            self._domains[symbol] = Domain([self.members(i.base) for i in symbol.domain or ()])
+            sets = tuple(index.base for index in symbol.domain or ())
+            if sets not in self._domains:
+                self._domains[sets] = Domain([self.members(one) for one in sets])
+            self._domains[symbol] = self._domains[sets]
         return self._domains[symbol]
 
     def store(self, symbol: Symbol, attribute: str = "") -> Store:
         if symbol is CURRENT_FILE:
             symbol = self.put_file or symbol
-        stores = self._stores.setdefault(symbol, {})
-        if attribute not in stores:
-            domain = self.domain(symbol)
-            if attribute in ("path", "solved"):
-                domain = Domain([self._all_labels, *domain.axes])
-            store = stores[attribute] = Store(domain, default_of(symbol, attribute))
-            if symbol is UNIVERSE:
-                store.set(self._all_labels.labels, np.ones(domain.size))
-            elif data := symbol.data.get(attribute):
-                keys, values = data.arrays(len(domain.axes))
-                store.set(domain.pack(list(keys.T), len(keys)), values)
-            store.changed_at = 0  # as it has been from the start
-        if self._deferred and (find := self._deferred.pop((symbol, attribute), None)):
+        try:
+            store = self._stores[symbol][attribute]
+        except KeyError:
+            store = self._as_declared(symbol, attribute)
+            self._stores.setdefault(symbol, {})[attribute] = store
+        if attribute and (find := self._deferred.pop((symbol, attribute), None)):
             self.set_scalar(symbol, attribute, find())
-        return stores[attribute]
+        return store
+
+    def _as_declared(self, symbol: Symbol, attribute: str) -> Store:
+        domain = self.domain(symbol)
+        if attribute in ("path", "solved"):
+            domain = Domain([self._all_labels, *domain.axes])
+        store = Store(domain, default_of(symbol, attribute))
+        if symbol is UNIVERSE:
+            store.set(self._all_labels.labels, np.ones(domain.size))
+        elif data := symbol.data.get(attribute):
+            keys, values = data.arrays(len(domain.axes))
+            store.set(domain.pack(list(keys.T), len(keys)), values)
+        store.changed_at = 0  # as it has been from the start
+        return store
 
     def stores_of(self, symbol: Symbol) -> dict[str, Store]:
         """Those that have been read or written, by attribute."""
@@ -113,12 +123,10 @@ class Workspace:
         )
 
     def scalar(self, symbol: Symbol, attribute: str = "") -> float:
-        if attribute in _FROM_BOUNDS or (store := self.store(symbol, attribute)).domain.axes:
-            return float(self.read(symbol, attribute, np.zeros(1, np.int64))[0])
-        return float(store.values[0] if len(store.values) else store.default)
+        return float(self.read(symbol, attribute, _ONLY_KEY)[0])
 
     def set_scalar(self, symbol: Symbol, attribute: str, value: float) -> None:
-        self.store(symbol, attribute).set(np.zeros(1, np.int64), np.array([value], float))
+        self.store(symbol, attribute).set(_ONLY_KEY, np.array([value], float))
 
     def members(self, symbol: Symbol) -> Members:
         if symbol is UNIVERSE:
@@ -145,8 +153,13 @@ class Workspace:
             )
 
     def changed_at(self, symbols: Iterable[Symbol]) -> int:
-        stores = (store for symbol in symbols for store in self._stores.get(symbol, {}).values())
-        return max((store.changed_at for store in stores), default=0)
+        latest = 0
+        for symbol in symbols:
+            if stores := self._stores.get(symbol):
+                for store in stores.values():
+                    if store.changed_at > latest:
+                        latest = store.changed_at
+        return latest
 
     def clear(self, symbol: Symbol) -> None:
         for attribute in {*self._stores.get(symbol, ()), *symbol.data} - {"path"}:

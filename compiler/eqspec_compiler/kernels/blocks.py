@@ -6,6 +6,7 @@ operators and leaf numbers, so nothing of the user's text reaches SymPy or the g
 their number does not depend on the sizes of the sets.
 """
 
+import functools
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -23,6 +24,7 @@ from ..tree import (
     Unknown,
     children,
     conditional,
+    found_once,
 )
 
 # ("x", 0) and ("c", 0) are leaves that vary and that do not; ("-", t) and ("/", t) negate and
@@ -44,6 +46,20 @@ class Group:
     constants: tuple[Expression, ...]
     divisors: tuple[Expression, ...]  # the constants that must not be 0
 
+    @functools.cached_property
+    def is_linear(self) -> bool:
+        inner = (leaf.is_linear for leaf in self.varying if isinstance(leaf, Group))
+        return self.operation == "sum" and _degree(self.template) <= 1 and all(inner)
+
+
+def _degree(template: Template) -> int:
+    """0 for a constant, 1 if it is linear in its leaves, and more if not."""
+    head, *parts = template
+    if head in ("x", "c"):
+        return int(head == "x")
+    degrees = [_degree(part) for part in parts]
+    return max(degrees) if head in ("+", "-") else sum(degrees) * (1 if head == "*" else 2)
+
 
 @dataclass(frozen=True, eq=False)
 class Block:
@@ -55,6 +71,7 @@ class Block:
     inner_constant: Expression | None  # what multiplying out the root would add to them
 
 
+@found_once
 def compile_block(equation: Equation) -> Block:
     splitter, span = _Splitter(), equation.span
     terms = splitter.flat_terms(Add(span, (equation.left, equation.right), (False, True)))

@@ -20,7 +20,7 @@ class Pinned(NamedTuple):
 
 def pin_infinite_rows(instance: Instance, closure: Closure, near: Floats) -> Pinned:
     """Each row is read at the first point, from `near` on, where it has a value that can hold."""
-    if not any(np.isinf(constant).any() for constant in instance.constants()):
+    if not any(np.count_nonzero(np.isinf(constant)) for constant in instance.constants()):
         return Pinned(closure, np.zeros(instance.row_count, bool))
     partners = instance.partners
     above, below = (

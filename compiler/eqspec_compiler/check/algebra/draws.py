@@ -1,15 +1,13 @@
 """Random numbers are GAMS's as long as they are drawn in GAMS's order."""
 
-import functools
-
 from ... import effects
 from ...functions import AS_GAMS_DRAWS, DEFAULT_SEED, RANDOM
 from ...statements import RUN, Assign, SetOption, Statement, nested
-from ...tree import Call, Expression, Multiply, Number, Reduce, Reference, walk
+from ...tree import Call, Expression, Multiply, Number, Reduce, Reference, found_once, walk
 from ..context import Context
 
 
-@functools.lru_cache(maxsize=50_000)
+@found_once
 def draws_in(node: Expression) -> tuple[Call, ...]:
     return tuple(part for part in walk(node) if isinstance(part, Call) and part.function in RANDOM)
 
