@@ -111,7 +111,7 @@ def test_warnings(here, changes, words):
 
 
 def test_a_numeraire_that_has_become_free(here):
-    ran = here.run(two_factors(after="sigma = 0; labour = 2; PL.fx = 1; m.reslim = 0.3;"))
+    ran = here.run(two_factors(after="sigma = 0; labour = 2; PL.fx = 1;"))
     assert ran.status == 1 and "PL is fixed, but its supply exceeds its demand" in ran.err
 
 

@@ -80,6 +80,25 @@ def unsupplied(x):
     )
 
 
+def test_a_far_solution_that_small_terms_decide_is_not_taken_for_a_runaway():
+    slopes = np.array([[1, -1], [1, -1 - 2.0**-23]])
+    nearly_parallel = linear("nearly parallel", slopes, np.array([-1, 0.0]), np.ones(2), lower=-INF)
+    assert solve(nearly_parallel).x == pytest.approx([2**23 + 1, 2**23], rel=1e-6)
+
+
+def glutted(x):
+    """Fixed proportions, with the wage fixed at 1 and twice the labour that can be used."""
+    output, price, rent, income = x
+    return np.array(
+        [
+            60 + 40 * rent - 100 * price,
+            100 * output - income / price,
+            40 - 40 * output,
+            income - 120 - 40 * rent,
+        ]
+    )
+
+
 def test_a_true_solution_far_from_the_start_is_not_taken_for_a_runaway():
     far = linear("far", np.array([[1, 0], [-3, 1.0]]), np.array([-7e14, 0.1]), np.ones(2))
     assert solve(far).x == pytest.approx([7e14, 2.1e15])
@@ -100,6 +119,7 @@ def test_a_true_solution_far_from_the_start_is_not_taken_for_a_runaway():
             lambda x: np.array([x[1] - 100 - 1 / x[0], x[1] - 100]),
             np.ones(2),
         ),
+        Case("the numeraire's good is in glut, so all other prices run off", glutted, np.ones(4)),
         Case("tiny units", lambda x: 1e-9 * (x**2 + 1), np.ones(1), -INF),
         linear("parallel", np.ones((2, 2)), np.array([0, 1e-3]), lower=-INF),
     ],

@@ -6,6 +6,7 @@ import numpy as np
 import scipy.sparse as sparse
 
 from ...solvers.mcp import Factorizer, Patterns, Problem
+from ...solvers.mcp.matrices import with_entries
 from ...values.store import Floats
 from ..closure import Closure
 from ..instance import Instance
@@ -40,18 +41,18 @@ class _Cells:
         self._first, self._again = order[is_first], order[again]
         self._again_slots = again - np.arange(1, len(again) + 1)
         cells = cells[is_first]
-        self._indptr = np.searchsorted(cells, np.arange(size + 1) * size).astype(integer)
-        cells -= np.repeat(np.arange(size) * size, np.diff(self._indptr))
-        self._indices = cells.astype(integer)
-        self._flipped = np.flatnonzero(
-            np.repeat(instance.signs[pairing.rows] < 0, np.diff(self._indptr))
-        )
+        indptr = np.searchsorted(cells, np.arange(size + 1) * size).astype(integer)
+        cells -= np.repeat(np.arange(size) * size, np.diff(indptr))
+        indices = cells.astype(integer)
+        self._blank = sparse.csr_array((np.zeros(len(cells)), indices, indptr), (size, size))
+        self._blank.data = np.zeros(0)  # only its pattern is wanted
+        self._flipped = np.flatnonzero(np.repeat(instance.signs[pairing.rows] < 0, np.diff(indptr)))
 
     def matrix(self, entries: Floats) -> sparse.csr_array:
-        slopes, size = entries[self._first], len(self._indptr) - 1
+        slopes = entries[self._first]
         np.add.at(slopes, self._again_slots, entries[self._again])
         slopes[self._flipped] *= -1
-        return sparse.csr_array((slopes, self._indices, self._indptr), (size, size))
+        return with_entries(self._blank, slopes)
 
 
 class _Slopes(NamedTuple):

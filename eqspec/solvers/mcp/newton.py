@@ -39,7 +39,7 @@ def _phi(a: Vector, b: Vector, applies: Mask) -> tuple[Vector, Vector, Vector]:
 
 
 def _equations(system: System, point: Point) -> tuple[Vector, Vector, Vector]:
-    if not system.has_upper.any():
+    if not system.has_any_upper:
         return _phi(point.y - system.lower, point.g, system.has_lower)
     inner, by_room, by_g = _phi(system.upper - point.y, -point.g, system.has_upper)
     value, by_gap, by_inner = _phi(point.y - system.lower, -inner, system.has_lower)

@@ -12,6 +12,7 @@ from typing import TypeAlias
 import numpy as np
 from scipy.sparse import csr_array
 
+from .matrices import magnitudes, row_maxima
 from .problem import Vector
 
 # From x, F and J to the units of the variables and of the rows.
@@ -19,22 +20,6 @@ Scaling: TypeAlias = Callable[[Vector, Vector, csr_array], tuple[Vector, Vector]
 
 _ROUNDS = 4
 _EXTREME = 200  # powers of 2
-
-
-def row_maxima(matrix: csr_array, values: Vector) -> Vector:
-    maxima = np.zeros(matrix.shape[0])
-    filled = np.flatnonzero(np.diff(matrix.indptr))
-    if len(filled):
-        maxima[filled] = np.maximum.reduceat(values, matrix.indptr[filled])
-    return maxima
-
-
-def magnitudes(matrix: csr_array) -> csr_array:
-    """The size of each entry, or 0 where it has none."""
-    sizes = np.abs(matrix.data)
-    if not sizes.max(initial=0) < np.inf:
-        sizes[~np.isfinite(sizes)] = 0
-    return csr_array((sizes, matrix.indices, matrix.indptr), matrix.shape)
 
 
 def natural_units(x: Vector, f: Vector, jacobian: csr_array) -> tuple[Vector, Vector]:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import heartbeat
-from .active_set import FIRM, SLIGHT, active_set
+from .active_set import FIRM, SLIGHT, active_set, settled
 from .linear import Factorizer
 from .problem import Problem, Status, Vector
 from .scaling import Scaling, natural_units
@@ -112,13 +112,18 @@ class Search:
             candidates.append((0.0, start.y))
         return self.accept(system, candidates)
 
+    def _settled(self, x: Vector) -> Vector:
+        system = self.system(x)
+        return settled(system, system.start.y) * system.units
+
     def accept(self, system: System, candidates: list[tuple[float, Vector]]) -> bool:
         points = (y * system.units for _, y in candidates)
         units = self.first.units
         passing = (
             x
             for x in points
-            if is_solution(self.problem, x) and not has_run_off(self.problem, x, units)
+            if is_solution(self.problem, x)
+            and not has_run_off(self.problem, x, units, self._settled)
         )
         self.solution = next(passing, None)
         return self.solution is not None

@@ -9,6 +9,7 @@ from scipy.sparse import csr_array
 
 from .definitions import Definitions, chain
 from .linear import Factorizer, LinearSolve
+from .matrices import with_entries
 from .problem import Problem, Vector, dot
 from .scaling import Scaling, natural_units
 
@@ -40,6 +41,7 @@ class System:
         self.lower = np.where(problem.is_equality, -np.inf, self.floor)
         self.upper = np.where(problem.is_equality, np.inf, self.ceiling)
         self.has_lower, self.has_upper = np.isfinite(self.lower), np.isfinite(self.upper)
+        self.has_any_upper = bool(self.has_upper.any())
         self.is_bounded = self.has_lower | self.has_upper
         # An equality may be written either way round. A pull toward a centre needs it rising.
         self._sizes = np.where(
@@ -87,7 +89,7 @@ class System:
             y = self.confined(y)
         g = self.problem.function(y * self.units) / self._sizes
         g = g + self.pull * (y - self.centre) if self.pull else g
-        return Point(y, g) if np.isfinite(dot(g, g)) else None
+        return Point(y, g) if math.isfinite(dot(g, g)) else None
 
     def converted(self, other: "System", point: Point) -> Point:
         """A point of the same problem under another scaling, in this one."""
@@ -100,12 +102,12 @@ class System:
         return math.sqrt(dot(error, error))
 
     def confined(self, y: Vector) -> Vector:
-        return np.clip(y, self.floor, self.ceiling)
+        return np.minimum(np.maximum(y, self.floor), self.ceiling)
 
     def error(self, point: Point) -> Vector:
         """The natural residual: 0 exactly at a solution."""
         error = np.minimum(point.g, point.y - self.lower)
-        return np.maximum(error, point.y - self.upper) if self.has_upper.any() else error
+        return np.maximum(error, point.y - self.upper) if self.has_any_upper else error
 
     def jacobian(self, y: Vector) -> csr_array:
         """Of the unperturbed G. For an infinite slope, as of sqrt at 0, a nearby one stands in."""
@@ -123,12 +125,12 @@ class System:
         return matrix
 
     def _scaled(self, matrix: csr_array) -> csr_array:
-        slopes = np.repeat(1 / self._sizes, np.diff(matrix.indptr))
+        slopes = (1 / self._sizes).repeat(matrix.indptr[1:] - matrix.indptr[:-1])
         slopes *= matrix.data
         for start in range(0, len(slopes), _PIECE):
             piece = slice(start, start + _PIECE)
             slopes[piece] *= self.units.take(matrix.indices[piece])
-        return csr_array((slopes, matrix.indices, matrix.indptr), matrix.shape)
+        return with_entries(matrix, slopes)
 
     def factor(
         self, y: Vector, diagonal: Vector, weights: Vector, accuracy: float, *, insists: bool = True

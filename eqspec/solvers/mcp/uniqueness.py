@@ -8,16 +8,17 @@ Of several such directions, that solve may show just one. So once it has found t
 steps are also taken along random mixtures of them all.
 """
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from ..least_squares import dependences
-from .active_set import active_set
-from .linear import Factorizer, is_crowded
+from .active_set import settled
+from .linear import SMALL, Factorizer, is_crowded
+from .matrices import magnitudes
 from .problem import Mask, Problem, Vector
-from .scaling import magnitudes
 from .system import System
 from .verdict import is_solution
 
@@ -46,7 +47,9 @@ def freedom(problem: Problem, x: Vector, factorizer: Factorizer) -> Freedom | No
         jacobian = system.jacobian(y)
         inside = ((system.floor < y) & (y < system.ceiling)) | problem.is_equality
         # The price of a quota of 0, or of any idle market, moves nothing else. That is no news.
-        idle = system.is_bounded & (magnitudes(jacobian).T @ inside.astype(float) == 0)
+        effects = magnitudes(jacobian).data * inside.repeat(np.diff(jacobian.indptr))
+        idle = system.is_bounded & (np.bincount(jacobian.indices, effects, len(x)) == 0)
+        del effects
         is_free = (inside | (np.abs(g) < _TIGHT)) & ~idle
         first = _null_direction(factorizer, jacobian, is_free)
         if first is None:
@@ -70,11 +73,11 @@ def freedom(problem: Problem, x: Vector, factorizer: Factorizer) -> Freedom | No
 def _moved_by(system: System, step: Vector, idle: Mask) -> Mask:
     """The variables that differ in the solution which the step leads to."""
     y = system.start.y
-    other = _settled(system, system.confined(y + step))
+    other = settled(system, system.confined(y + step))
     # A variable that is singular but unique, as in sqr(x) = 0, only creeps back. Put it there.
     returning = np.abs(other - y) < np.abs(step) / 8
     if returning.any() and not is_solution(system.problem, other * system.units):
-        other = _settled(system, np.where(returning, y, other))
+        other = settled(system, np.where(returning, y, other))
     change = np.abs(other - y) * ~idle
     if change.max() < _STEP / 100 or not is_solution(system.problem, other * system.units):
         return np.zeros(len(y), bool)
@@ -91,31 +94,26 @@ def _mixtures(matrix: csr_array) -> list[Vector]:
     return [mixture / top for mixture in found if (top := np.abs(mixture).max()) > _SHARE]
 
 
+def _draws(size: int) -> tuple[Vector, Vector]:
+    random = np.random.default_rng(1)
+    return random.uniform(1, 2, size), random.uniform(-1, 1, size)
+
+
+_kept_draws = functools.lru_cache(maxsize=8)(_draws)  # seeding costs as much as a small solve
+
+
 def _null_direction(factorizer: Factorizer, matrix: csr_array, is_free: Mask) -> Vector | None:
     if not is_free.any():
         return None
-    random, size = np.random.default_rng(1), len(is_free)
-    diagonal = np.where(is_free, _REGULARISER * random.uniform(1, 2, size), 1)
+    size = len(is_free)
+    spread, right = (_kept_draws if size < SMALL else _draws)(size)
+    diagonal = np.where(is_free, _REGULARISER * spread, 1)
     solve = factorizer.factor(matrix, diagonal, is_free.astype(float), _ACCURACY)
     if solve is None:
         return None
-    direction = solve(random.uniform(-1, 1, size) * is_free)
+    direction = solve(right * is_free)
     largest = np.abs(direction).max()
     return direction / largest if _SINGULAR < largest < np.inf else None
-
-
-def _settled(system: System, y: Vector) -> Vector:
-    """Where Newton's method comes to rest. Where F is not defined, the first solution."""
-    start = system.at(y)
-    if start is None:
-        return system.start.y
-    if np.abs(system.error(start)).max() < 1e-13:
-        return y
-    for point in active_set(system, start):
-        y = point.y
-        if np.abs(system.error(point)).max() < 1e-13:
-            break
-    return y
 
 
 def _dependent_rows(

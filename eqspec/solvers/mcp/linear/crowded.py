@@ -12,8 +12,8 @@ gives the same output. Where GMRES stalls, the threshold is halved for another t
 import numpy as np
 from scipy.sparse import csr_array
 
+from ..matrices import row_maxima
 from ..problem import Vector
-from ..scaling import row_maxima
 from .factors import Factors, assembled, factor_sparse
 from .gmres import ROUNDING, gmres, norm
 

@@ -14,8 +14,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
+from ..matrices import row_maxima
 from ..problem import Mask, Vector
-from ..scaling import row_maxima
 
 _LARGEST_MULTIPLIER = 100.0
 _LEAST_SHARE = 0.2

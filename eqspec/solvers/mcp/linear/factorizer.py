@@ -14,12 +14,13 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from scipy.sparse import csr_array
 
+from ..matrices import Pattern, row_maxima
 from ..problem import Vector
-from ..scaling import row_maxima
 from .crowded import Crowded, Tuning
 from .elimination import Elimination, Reduction, plan
-from .factors import SMALL, Factors, LinearSolve, Ordering, assembled, factor_whole
+from .factors import SMALL, Factors, LinearSolve, factor_whole, is_dense
 from .gmres import ROUNDING, norm
+from .ordering import Ordering
 
 ACCURATE = 1e-9
 _USABLE = 1e-3  # of the right side, left over
@@ -49,15 +50,15 @@ class Patterns:
 
     def __init__(self) -> None:
         self.ordering = Ordering()
-        self._known: dict[tuple[int, float], tuple[np.ndarray, np.ndarray, Elimination | None]] = {}
+        self._known: dict[tuple[int, float], tuple[Pattern, Elimination | None]] = {}
 
     def elimination(self, jacobian: csr_array, depth: int, most: float) -> Elimination | None:
-        known, pattern = self._known.get((depth, most)), (jacobian.indptr, jacobian.indices)
-        if known and all(map(np.array_equal, known[:2], pattern)):
-            return known[2]
+        known = self._known.get((depth, most))
+        if known and known[0].fits(jacobian):
+            return known[1]
         found = plan(jacobian, most)
         if found or not depth:
-            self._known[depth, most] = *pattern, found
+            self._known[depth, most] = Pattern.of(jacobian), found
         return found
 
 
@@ -82,7 +83,11 @@ class Factorizer:
         A caller with other methods to turn to need not insist, and is then spared costly factors.
         """
         if len(a) < SMALL:
-            whole = factor_whole(jacobian, a, b, prefer_diagonal=False)
+            whole = (
+                factor_whole(jacobian, a, b, prefer_diagonal=False)
+                if is_dense(jacobian)
+                else self._patterns.ordering.factor(jacobian, a, b)
+            )
             return whole.solve if whole else None
         matrix = _Matrix(jacobian, a, b)
         iterates = is_crowded(jacobian) and not self._has_cheap_factors
@@ -134,7 +139,7 @@ class Factorizer:
     def _exact(self, matrix: _Matrix, depth: int = 0) -> _RoughSolve | None:
         jacobian, size = matrix.jacobian, len(matrix.a)
         if not depth and _is_like_a_grid(jacobian):
-            return _rough(self._patterns.ordering.factor(assembled(*matrix)))
+            return _rough(self._patterns.ordering.factor(*matrix))
         # In a sparse matrix, further rounds would only do the work of sparse LU slowly.
         goes_on = not depth or (size >= SMALL and jacobian.nnz > 20 * size)
         elimination = self._patterns.elimination(jacobian, depth, math.inf) if goes_on else None

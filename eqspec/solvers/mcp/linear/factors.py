@@ -4,8 +4,9 @@ from collections.abc import Callable
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csc_array, csr_array
 
+from ..matrices import with_entries
 from ..problem import Vector
 
 LinearSolve: TypeAlias = Callable[[Vector], Vector]
@@ -17,7 +18,7 @@ _DENSE_SHARE = 0.02
 
 # A symmetric ordering fills in far less, unless the pivots must leave the diagonal.
 # Relaxed supernodes assume another ordering. With this one they can take 100 times as long.
-_SYMMETRIC = {"permc_spec": "MMD_AT_PLUS_A", "diag_pivot_thresh": 0.01, "relax": 1}
+SYMMETRIC = {"permc_spec": "MMD_AT_PLUS_A", "diag_pivot_thresh": 0.01, "relax": 1}
 _BARE = {"diag_pivot_thresh": 0.1, "relax": 1, "panel_size": 1}
 
 
@@ -30,8 +31,13 @@ class Factors(NamedTuple):
 def assembled(jacobian: csr_array, a: Vector, b: Vector) -> csr_array:
     slopes = jacobian.data * np.repeat(b, np.diff(jacobian.indptr))
     places = np.arange(len(a) + 1, dtype=np.int32)
-    weighted = csr_array((slopes, jacobian.indices, jacobian.indptr), jacobian.shape)
-    return weighted + csr_array((a, places[:-1], places), jacobian.shape)
+    return with_entries(jacobian, slopes) + csr_array((a, places[:-1], places), jacobian.shape)
+
+
+def is_dense(jacobian: csr_array) -> bool:
+    size = len(jacobian.indptr) - 1
+    share = _DENSE_SHARE if size <= _MODEST else _DENSE_SHARE * 10
+    return size <= _ALWAYS_DENSE or len(jacobian.data) > share * size * size
 
 
 def factor_whole(
@@ -41,8 +47,7 @@ def factor_whole(
     from scipy.linalg.lapack import dgetrf, dgetrs  # an LP is spared the import
 
     size = len(a)
-    share = _DENSE_SHARE if size <= _MODEST else _DENSE_SHARE * 10
-    if size <= _ALWAYS_DENSE or jacobian.nnz > share * size * size:
+    if is_dense(jacobian):
         matrix = jacobian.toarray()
         matrix *= b[:, None]
         matrix[np.diag_indices(size)] += a
@@ -51,13 +56,13 @@ def factor_whole(
             return None
         return Factors(lambda r: np.asarray(dgetrs(*factors, r, trans=1)[0]), size * size)
     if size < SMALL:  # too small for panels to pay, or for fill to hurt
-        return factor_sparse(assembled(jacobian, a, b), _SYMMETRIC | {"panel_size": 1})
+        return factor_sparse(assembled(jacobian, a, b), SYMMETRIC | {"panel_size": 1})
     return factor_sparse(
-        assembled(jacobian, a, b), _SYMMETRIC | {"panel_size": 6} if prefer_diagonal else {}
+        assembled(jacobian, a, b), SYMMETRIC | {"panel_size": 6} if prefer_diagonal else {}
     )
 
 
-def factor_sparse(matrix: csr_array, options: dict[str, Any] = _BARE) -> Factors | None:
+def factor_sparse(matrix: csr_array | csc_array, options: dict[str, Any] = _BARE) -> Factors | None:
     """The default suits a matrix with a few entries in each row, wherever they are."""
     from scipy.sparse.linalg import splu
 
@@ -68,25 +73,3 @@ def factor_sparse(matrix: csr_array, options: dict[str, Any] = _BARE) -> Factors
     except RuntimeError:
         return None
     return Factors(factors.solve, factors.nnz, factors.perm_c.copy())
-
-
-class Ordering:
-    """For matrices with a strong diagonal. It is found once, and kept while their pattern lasts."""
-
-    def __init__(self) -> None:
-        self._known: tuple[np.ndarray, np.ndarray, np.ndarray] | None = None
-
-    def factor(self, matrix: csr_array) -> Factors | None:
-        options, pattern = _SYMMETRIC | {"panel_size": 2}, (matrix.indptr, matrix.indices)
-        if not (self._known and all(map(np.array_equal, self._known[:2], pattern))):
-            factors = factor_sparse(matrix, options)
-            if factors and factors.places is not None:
-                self._known = *pattern, factors.places
-            return factors
-        places = self._known[2]
-        order = np.argsort(places)
-        moved = csr_array((matrix.data, places[matrix.indices], matrix.indptr), matrix.shape)[order]
-        factors = factor_sparse(moved, options | {"permc_spec": "NATURAL"})
-        if factors is None:
-            return None
-        return Factors(lambda r: factors.solve(r[order])[places], factors.entries)

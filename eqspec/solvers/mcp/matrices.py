@@ -1,0 +1,46 @@
+"""Sparse matrices that share a pattern, and the sizes of their entries."""
+
+import copy
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from .problem import Vector
+
+
+class Pattern(NamedTuple):
+    indptr: np.ndarray
+    indices: np.ndarray
+
+    @classmethod
+    def of(cls, matrix: csr_array) -> "Pattern":
+        return cls(matrix.indptr, matrix.indices)
+
+    def fits(self, matrix: csr_array) -> bool:
+        pairs = (self.indptr, matrix.indptr), (self.indices, matrix.indices)
+        return all(own is other or np.array_equal(own, other) for own, other in pairs)
+
+
+def with_entries(matrix: Any, entries: Vector) -> Any:
+    """Other entries in the same places. SciPy's constructor would check those places again."""
+    other = copy.copy(matrix)
+    other.data = entries
+    return other
+
+
+def row_maxima(matrix: csr_array, values: Vector) -> Vector:
+    starts = matrix.indptr[:-1]
+    filled = (starts < matrix.indptr[1:]).nonzero()[0]
+    maxima = np.zeros(len(starts))
+    if len(filled):
+        maxima[filled] = np.maximum.reduceat(values, starts[filled])
+    return maxima
+
+
+def magnitudes(matrix: csr_array) -> csr_array:
+    """The size of each entry, or 0 where it has none."""
+    sizes = np.abs(matrix.data)
+    if not sizes.max(initial=0) < np.inf:
+        sizes[~np.isfinite(sizes)] = 0
+    return with_entries(matrix, sizes)
