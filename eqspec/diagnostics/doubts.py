@@ -86,7 +86,8 @@ def idle_by_wrong_sign(outcome: Outcome) -> ModelWarning | None:
     """With its sides swapped, a pair is often met by doing nothing at all."""
     instance, levels, partners = outcome.instance, outcome.answer.levels, outcome.answer.partners
     at_lower = np.append(levels == outcome.closure.lower, False)
-    pressed = at_lower[partners] & (outcome.judgement.rows != 0)
+    is_paired = partners >= 0
+    clears = is_paired & ~(at_lower[partners] & (outcome.judgement.rows != 0))
 
     @functools.cache
     def own_slopes() -> Floats:
@@ -95,9 +96,10 @@ def idle_by_wrong_sign(outcome: Outcome) -> ModelWarning | None:
         return slopes * instance.signs
 
     for block in instance.blocks:
-        mine = block.rows.start + np.flatnonzero(partners[block.rows] >= 0)
-        partner = block.member.variable
-        if partner and len(mine) and pressed[mine].all() and (own_slopes()[mine] < 0).all():
+        partner, rows = block.member.variable, block.rows
+        if not partner or np.count_nonzero(clears[rows]):
+            continue
+        if is_paired[rows].any() and (own_slopes()[rows][is_paired[rows]] < 0).all():
             message = (
                 f"{partner.name} is at its lower bound throughout the solution of {outcome.name}"
             )

@@ -6,7 +6,6 @@ from typing import NamedTuple
 from ..solvers.status import Status
 from .answer import Formulation
 from .instance import Instance
-from .optimisation.formulation import Optimisation
 from .optimisation.optimality import objective_column
 from .outcome import Outcome
 from .systems.complementarity import Complementarity, SquareSystem
@@ -63,9 +62,16 @@ _FAILURES = {
     Status.UNDEFINED: Codes(13, 5),
 }
 
+
+def _optimisation(instance: Instance) -> Formulation:
+    from .optimisation.formulation import Optimisation  # an equilibrium is spared the import
+
+    return Optimisation(instance)
+
+
 MODEL_TYPES = {
     "mcp": ModelType(Complementarity, 1, has_pairs=True),
     "cns": ModelType(SquareSystem, 16),
-    **dict.fromkeys(("lp", "rmip", "mip"), ModelType(Optimisation, 1)),
-    **dict.fromkeys(("nlp", "dnlp", "qcp", "rminlp", "rmiqcp"), ModelType(Optimisation, 2)),
+    **dict.fromkeys(("lp", "rmip", "mip"), ModelType(_optimisation, 1)),
+    **dict.fromkeys(("nlp", "dnlp", "qcp", "rminlp", "rmiqcp"), ModelType(_optimisation, 2)),
 }

@@ -11,7 +11,7 @@ from ..values.store import Floats
 from .long_tables import LongTable
 
 _CHUNK = 4_000  # rows whose texts fit the processor's cache
-_LARGE = 20_000  # rows that repay the import of a faster way to write numbers
+LARGE = 20_000  # rows that repay the import of a faster way to write numbers
 
 
 def field(label: str) -> str:
@@ -19,7 +19,7 @@ def field(label: str) -> str:
     return '"' + text.replace('"', '""') + '"' if re.search(r'[",\r\n]', text) else text
 
 
-def _texts(values: Floats, is_large: bool) -> list[str]:
+def number_texts(values: Floats, is_large: bool) -> list[str]:
     if (values == values[0]).all():
         return [_text(float(values[0]))] * len(values)
     if is_large:
@@ -55,5 +55,7 @@ class CsvWriter:
             for start in range(0, table.size, _CHUNK):
                 part = slice(start, start + _CHUNK)
                 columns = [self._fields[labels[part]].tolist() for labels in table.labels]
-                columns += [_texts(values[part], table.size > _LARGE) for values in table.values]
+                columns += [
+                    number_texts(values[part], table.size > LARGE) for values in table.values
+                ]
                 file.write("\n".join(map(",".join, zip(*columns, strict=True))) + "\n")

@@ -6,8 +6,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ..values.label_text import as_text
+from .csv_tables import LARGE, field, number_texts
 from .record import RunRecord
+
+_CELLS_AT_ONCE = 200_000
 
 
 def frame_of(record: RunRecord, name: str) -> pd.DataFrame:
@@ -48,10 +50,19 @@ def flat(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def write_csv(frame: pd.DataFrame, path: Path) -> None:
-    safe = frame.copy()
-    for at, kind in enumerate(frame.dtypes):
-        if not pd.api.types.is_numeric_dtype(kind):
-            safe.isetitem(at, frame.iloc[:, at].map(as_text))
-    safe.rename(columns=as_text).to_csv(
-        path, index=False, na_rep="NA", lineterminator="\n", encoding="utf-8"
-    )
+    with path.open("w", encoding="utf-8", newline="") as file:
+        file.write(",".join(field(str(heading)) for heading in frame.columns) + "\n")
+        is_large = frame.size > LARGE
+        rows_at_once = max(_CELLS_AT_ONCE // max(frame.shape[1], 1), 100)
+        columns = [column.to_numpy() for _, column in frame.items()]
+        for start in range(0, len(frame), rows_at_once):
+            texts = (_fields(column[start : start + rows_at_once], is_large) for column in columns)
+            file.write("\n".join(map(",".join, zip(*texts, strict=True))) + "\n")
+
+
+def _fields(column: np.ndarray, is_large: bool) -> list[str]:
+    if column.dtype.kind == "f":
+        return number_texts(column, is_large)
+    cells = zip(column.tolist(), pd.isna(column).tolist(), strict=True)
+    text = str if column.dtype.kind in "iub" else field
+    return ["NA" if is_missing else text(str(cell)) for cell, is_missing in cells]

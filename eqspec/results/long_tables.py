@@ -50,20 +50,26 @@ def tabled_symbols(program: Program) -> list[Symbol]:
     return [s for s in stored if not s.alias_of and s.flavour != "acronym"]
 
 
+def periods_of(program: Program) -> list[Symbol]:
+    statements = nested(tuple(program.statements))
+    return [s.period.over for s in statements if isinstance(s, Simulate)]
+
+
+def period_index(symbol: Symbol, periods: list[Symbol]) -> int | None:
+    by_period = (
+        at
+        for at, index in enumerate(symbol.domain or ())
+        if index.base is not UNIVERSE
+        and any(index.is_within(t) or t.is_within(index) for t in periods)
+    )
+    return next(by_period, None)
+
+
 def long_tables(workspace: Workspace, paths: Paths) -> Iterator[LongTable]:
     statements = list(nested(tuple(workspace.program.statements)))
     decimals = {s.symbol: s.numbers[0] for s in statements if isinstance(s, Layout)}
     has_acronyms = bool(acronyms_of(workspace.program.symbols))
-    periods = [s.period.over for s in statements if isinstance(s, Simulate)]
-
-    def period_index(symbol: Symbol) -> int | None:
-        by_period = (
-            at
-            for at, index in enumerate(symbol.domain or ())
-            if index.base is not UNIVERSE
-            and any(index.is_within(t) or t.is_within(index) for t in periods)
-        )
-        return next(by_period, None)
+    periods = periods_of(workspace.program)
 
     def table(
         symbol: Symbol, labels: list[Ints], values: list[Floats], name: str = ""
@@ -75,7 +81,7 @@ def long_tables(workspace: Workspace, paths: Paths) -> Iterator[LongTable]:
             str(symbol.kind),
             symbol.text,
             index_names(symbol, paths.period_name * is_recorded),
-            0 if is_recorded else period_index(symbol),
+            0 if is_recorded else period_index(symbol, periods),
             decimals.get(symbol),
             labels,
             [np.where(is_acronym(v), np.nan, v) if has_acronyms else v for v in numbers],
@@ -86,7 +92,7 @@ def long_tables(workspace: Workspace, paths: Paths) -> Iterator[LongTable]:
             continue
         if symbol.kind in (Kind.SET, Kind.PARAMETER):
             is_path = symbol in workspace.program.instruments and paths.period_name
-            attribute = "path" if is_path and period_index(symbol) is None else ""
+            attribute = "path" if is_path and period_index(symbol, periods) is None else ""
             labels, values = entries_of(workspace, Shown(symbol, attribute))
             yield table(symbol, labels, [values])
             continue

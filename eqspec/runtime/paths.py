@@ -33,6 +33,8 @@ class Paths:
         self.is_running = False
         self.periods: dict[int, dict[Symbol, Snapshot]] = {}
         self.solved_afterwards: set[Symbol] = set()  # by a plain solve, so no path has those values
+        kinds = Kind.VARIABLE, Kind.EQUATION
+        self._solved_for = [s for s in workspace.program.symbols if s.kind in kinds]
         self.wanted: Container[Symbol] | None = None  # if only some tables are to be made
 
     def begin(self, statement: Simulate, periods: Ints) -> None:
@@ -49,12 +51,7 @@ class Paths:
 
     def record(self, model: Symbol, period: int) -> None:
         workspace = self._workspace
-        solved_for = (
-            symbol
-            for symbol in workspace.program.symbols
-            if symbol.kind in (Kind.VARIABLE, Kind.EQUATION)
-            and (self.wanted is None or symbol in self.wanted)
-        )
+        solved_for = (s for s in self._solved_for if self.wanted is None or s in self.wanted)
         self.periods[period] = {symbol: Snapshot.of(workspace, symbol) for symbol in solved_for}
         for symbol in workspace.program.paths_read:
             if symbol is model:

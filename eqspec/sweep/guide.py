@@ -10,7 +10,7 @@ from eqspec_compiler.symbols import Symbol
 from ..problems.closure import Closure
 from ..problems.instance import Instance
 from ..problems.outcome import Outcome
-from ..values.store import Floats
+from ..values.store import Floats, Mask
 
 _Layout: TypeAlias = list[tuple[Symbol, object]]  # each variable with its keys
 
@@ -53,16 +53,27 @@ class Guide:
             return np.array_equal(closure.start[free], inside[free])
 
         if gaps and starts_from(self.steps[-1].levels):
-            guess = central.levels + (2 * gaps[0] - gaps[1] if len(gaps) > 1 else gaps[0])
-            # What rests on a bound stays there, unless it has just left it in the central draw.
-            rests = (closure.start == closure.lower) | (closure.start == closure.upper)
-            guess = np.where(rests & (gaps[0] != 0), closure.start, guess)
+            last, rests = closure.start, _on_bounds(closure.start, closure)
+            if (
+                len(gaps) > 1
+                and (rests != _on_bounds(self._path[at - 1].levels, closure))[free].any()
+            ):
+                # Other routes are open there, so the draw's own trend is the better guide.
+                guess = np.where(rests, last, 2 * last - self.steps[-2].levels)
+            else:
+                guess = central.levels + (2 * gaps[0] - gaps[1] if len(gaps) > 1 else gaps[0])
+                # What rests on a bound stays there, unless it has just left it in the central draw.
+                guess = np.where(rests & (gaps[0] != 0), last, guess)
         elif starts_from(central.start):
             guess = central.levels
         else:
             return closure
         self.has_guided = True
         return replace(closure, start=np.clip(guess, closure.lower, closure.upper), is_warm=True)
+
+
+def _on_bounds(levels: Floats, closure: Closure) -> Mask:
+    return np.asarray((levels <= closure.lower) | (levels >= closure.upper))
 
 
 def _layout(instance: Instance) -> _Layout:

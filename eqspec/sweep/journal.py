@@ -40,6 +40,7 @@ class Journal:
             "idle" in o for o in outcomes.values()
         )
         self.outcomes: dict[int, DrawResult] = outcomes if earlier == now and is_sound else {}
+        self._written: dict[int, str] = {}
         self.repeated = 0
         if earlier == now or _is_update(earlier, now, ours):
             self.repeated = len(outcomes) - len(self.outcomes)
@@ -72,10 +73,15 @@ class Journal:
     def add(self, outcome: DrawResult) -> None:
         self.outcomes[outcome["draw"]] = outcome
         with self._path.open("a", encoding="utf-8") as file:
-            file.write(json.dumps(outcome) + "\n")
+            file.write(self._line(outcome["draw"]) + "\n")
+
+    def _line(self, draw: int) -> str:
+        if draw not in self._written:
+            self._written[draw] = json.dumps(self.outcomes[draw])
+        return self._written[draw]
 
     def writer(self) -> dict[str, Writer]:
-        lines = [self._heading, *(json.dumps(self.outcomes[n]) for n in sorted(self.outcomes))]
+        lines = [self._heading, *map(self._line, sorted(self.outcomes))]
         return {JOURNAL: lambda path: path.write_text("\n".join(lines) + "\n", encoding="utf-8")}
 
 

@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from eqspec_compiler.program import Program
-from eqspec_compiler.statements import Layout, Simulate, nested
-from eqspec_compiler.symbols import UNIVERSE
+from eqspec_compiler.statements import Layout, nested
+from eqspec_compiler.tuples import packed
 
 from ..reports.decimals import decimals_for
+from ..results.long_tables import period_index, periods_of
 from ..values.store import Floats
 from .design import Lattice, Varied
 from .draw import DrawResult
@@ -42,16 +43,9 @@ def swept(program: Program, name: str, grid: Lattice, solved: Sequence[DrawResul
         by_point[:, places[own[0]]] = _statistics(draws.to_numpy()[:, own])
     statements = list(nested(tuple(program.statements)))
     stated = [s.numbers[0] for s in statements if isinstance(s, Layout) and s.symbol is symbol]
-    periods = [s.period.over for s in statements if isinstance(s, Simulate)]
-    by_period = (
-        at
-        for at, index in enumerate(symbol.domain or ())
-        if index.base is not UNIVERSE
-        and any(index.is_within(t) or t.is_within(index) for t in periods)
-    )
     is_recorded = len(solved[0]["tables"][name]["indices"]) > symbol.dimension
     decimals = decimals_for(stated[-1] if stated else None, by_point[:, :, 0])
-    period = 0 if is_recorded else next(by_period, None)
+    period = 0 if is_recorded else period_index(symbol, periods_of(program))
     return Swept(name, symbol.text, period, decimals, draws, by_point)
 
 
@@ -89,15 +83,12 @@ def _by_draw(name: str, solved: Sequence[DrawResult], labels: Sequence[str]) -> 
     keys = np.concatenate(
         [np.array(t["labels"], int).reshape(len(indices), len(t["values"])) for t in tables], axis=1
     )
-    distinct, rows = (
-        np.unique(keys, axis=1, return_inverse=True)
-        if indices
-        else (np.zeros((0, 1), int), np.zeros(len(values), int))
+    _, firsts, rows = np.unique(
+        packed(list(keys), len(values)), return_index=True, return_inverse=True
     )
+    distinct = keys[:, firsts] if indices else np.zeros((0, 1), int)
     matrix = np.zeros((distinct.shape[1], len(tables)))
-    matrix[rows.ravel(), np.repeat(np.arange(len(tables)), [len(t["values"]) for t in tables])] = (
-        values
-    )
+    matrix[rows, np.repeat(np.arange(len(tables)), [len(t["values"]) for t in tables])] = values
     texts = np.array(labels, object)
     index = pd.MultiIndex.from_arrays(list(texts[distinct]), names=indices) if indices else None
     return pd.DataFrame(matrix, index, [f"draw {outcome['draw']}" for outcome in solved])

@@ -24,6 +24,7 @@ import cloudpickle  # type: ignore[import-untyped]
 from eqspec_compiler.errors import ModelError
 from eqspec_compiler.symbols import UNIVERSE, Symbol
 
+from ..values.memory import keep_freed_memory
 from ..version import __version__
 
 _Shared = TypeVar("_Shared")
@@ -101,6 +102,7 @@ def _start_worker(packed: bytes) -> None:
     _packed = packed
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to deal with
     gc.set_threshold(200_000, 20, 100)  # a run makes many objects, and little garbage
+    keep_freed_memory()
     threading.Thread(target=_end_with_parent, daemon=True).start()
 
 

@@ -15,6 +15,7 @@ from .store import Domain, Floats, Ints, Members, Store, clock, distinct
 
 _ONLY_KEY = np.zeros(1, np.int64)  # of a scalar
 _FROM_BOUNDS = ("range", "slack", "slacklo", "slackup", "infeas")
+_NA_AT_FIRST = {*LIKE_OPTIONS, *NOT_MEASURED, "objest"}
 _FILE_DEFAULTS = {
     "nd": 2, "nw": 12, "lw": 12, "sw": 12, "nj": 1, "lj": 2, "tj": 2, "sj": 1, "pc": 2, "pw": 255,
     "ps": 58, "tf": 2, "cc": 1, "cr": 1,
@@ -26,15 +27,15 @@ _LOWER_BOUNDS = dict.fromkeys(("positive", "binary", "integer", "sos1", "sos2"),
 
 
 def default_of(symbol: Symbol, attribute: str) -> float:
-    if symbol.kind is Kind.VARIABLE and attribute == "lo":
+    if attribute == "lo" and symbol.kind is Kind.VARIABLE:
         return _LOWER_BOUNDS.get(symbol.flavour, -math.inf)
-    if symbol.kind is Kind.VARIABLE and attribute == "up":
+    if attribute == "up" and symbol.kind is Kind.VARIABLE:
         return {"negative": 0.0, "binary": 1.0}.get(symbol.flavour, math.inf)
     if attribute == "l":
         return symbol.start
     if symbol.kind is Kind.FILE:
         return _FILE_DEFAULTS.get(attribute, 0)
-    if attribute in (*LIKE_OPTIONS, *NOT_MEASURED, "objest"):
+    if attribute in _NA_AT_FIRST:
         return math.nan
     return float(attribute in ("scale", "prior", "stage"))
 

@@ -86,9 +86,9 @@ def shocks_of(program: Program) -> Iterator[Shock]:
         *(loop.condition for loop in everything if isinstance(loop, s.While)),
         *(c for loop in everything if isinstance(loop, s.Loop) for c in loop.binding.conditions),
     )
-    inputs = effects.read_by(
-        program, (x for x in everything if isinstance(x, s.Solve | s.Simulate))
-    )
+    solves = (x for x in everything if isinstance(x, s.Solve | s.Simulate))
+    has_after = any(isinstance(whole, s.After) for whole in program.given)
+    inputs = effects.read_by(program, solves) if has_after else set()
     for whole in program.given:
         for statement in s.nested((whole,)):
             if not isinstance(statement, Writing) or not is_followed(statement):
