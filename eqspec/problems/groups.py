@@ -17,9 +17,9 @@ from eqspec_compiler.symbols import Symbol
 from eqspec_compiler.tree import Expression, Number, Unknown, level_of, symbols_read
 
 from ..values import reductions
-from ..values.binder import BYTES_A_ROW, BYTES_A_TERM, require_room
 from ..values.evaluator import Evaluator
 from ..values.faults import Fault
+from ..values.footprint import BYTES_A_ROW, BYTES_A_TERM
 from ..values.frames import Frame
 from ..values.store import Floats, Ints, Mask, clock
 
@@ -78,8 +78,6 @@ class GroupRows:
         if reshaped or changed_at(self._frame_reads) > since:
             frame = self._bound(evaluator, outer, reshaped or changed_at(self._sets) > since)
             if reshaped or not (frame is self.frame or frame.equals(self.frame)):
-                each = BYTES_A_ROW if self._is_root else BYTES_A_TERM
-                require_room(frame.columns, frame.size, each)
                 self.frame, reshaped = frame, True
                 passes_through = np.array_equal(frame.parents, np.arange(outer.size))
                 self.combines = not (self._is_root or passes_through)
@@ -105,8 +103,10 @@ class GroupRows:
         if self._candidates:
             return evaluator.filter(binding.conditions, self._candidates)
         source = self.group.source
+        is_first = self._outer is None  # later, the memory is held already
+        each = (BYTES_A_ROW if self._is_root else BYTES_A_TERM) * is_first
         return binder.bind(
-            binding, outer, lambda: binder.support.of(source) if self._skips_zeros else []
+            binding, outer, lambda: binder.support.of(source) if self._skips_zeros else [], each
         )
 
     def _constant(self, evaluator: Evaluator, node: Expression) -> Any:

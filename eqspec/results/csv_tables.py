@@ -37,6 +37,11 @@ def _many_texts(values: Floats) -> list[str]:
     """JSON has the same digits as repr where that needs no exponent, in a tenth of the time."""
     from msgspec.json import encode
 
+    zero = (values == 0) & ~np.signbit(values)
+    if np.count_nonzero(zero) > 0.8 * len(values) and not zero.all():  # as most routes are closed
+        every = np.full(len(values), "0.0", object)
+        every[~zero] = _many_texts(values[~zero])
+        return list(every.tolist())
     texts = encode(values.tolist())[1:-1].decode().split(",")
     sizes = np.abs(values)
     odd = np.flatnonzero(~(((sizes >= 1e-4) & (sizes < 1e15)) | (sizes == 0)))
@@ -50,12 +55,13 @@ class CsvWriter:
         self._fields = np.array([field(label) for label in labels], object)
 
     def write(self, table: LongTable, path: Path) -> None:
+        varying, ending, is_large = list(table.values), "\n", table.size > LARGE
+        while len(varying) > 1 and table.size and (varying[-1] == varying[-1][0]).all():
+            ending = f",{_text(float(varying.pop()[0]))}{ending}"  # as the bounds often are
         with path.open("w", encoding="utf-8", newline="") as file:
             file.write(",".join(table.indices + table.value_headings) + "\n")
             for start in range(0, table.size, _CHUNK):
                 part = slice(start, start + _CHUNK)
                 columns = [self._fields[labels[part]].tolist() for labels in table.labels]
-                columns += [
-                    number_texts(values[part], table.size > LARGE) for values in table.values
-                ]
-                file.write("\n".join(map(",".join, zip(*columns, strict=True))) + "\n")
+                columns += [number_texts(values[part], is_large) for values in varying]
+                file.write(ending.join(map(",".join, zip(*columns, strict=True))) + ending)

@@ -10,12 +10,14 @@ from eqspec_compiler.tree import Index, indices_read
 
 from ..values.evaluator import Evaluator
 from ..values.faults import Fault
+from ..values.footprint import bytes_to_evaluate
 from ..values.frames import Frame
 from ..values.store import Store
 from ..values.support import Alternative, Guard, Stored, any_of
 from ..values.workspace import Workspace
 
 _LARGEST_WRITTEN_OUT = 2_000_000
+_BYTES_TO_STORE = 32
 
 
 def assign(evaluator: Evaluator, statement: Assign, frame: Frame) -> None:
@@ -62,7 +64,8 @@ def _write(evaluator: Evaluator, statement: Assign, frame: Frame, stores: list[S
             [Alternative(nonzero), *(Alternative([Stored(s, target.positions)]) for s in stores)]
         )
 
-    rows = evaluator.bind(statement.binding, frame, may_change)
+    each = max(8 + bytes_to_evaluate(statement.value), _BYTES_TO_STORE)
+    rows = evaluator.bind(statement.binding, frame, may_change, each)
     keys = evaluator.packed(stores[0].domain, target.positions, rows)
     if np.count_nonzero(keys < 0):
         rows, keys = rows.where(keys >= 0), keys[keys >= 0]

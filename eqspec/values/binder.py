@@ -20,8 +20,6 @@ from .support import AnyOf, Evaluating, Guard, Stored, Support, is_safe
 
 SMALL_FRAME = 5_000
 _CHUNK = 2_000_000
-# Beside the labels, as measured on the simplest statement of each kind.
-_BYTES_A_VALUE, BYTES_A_TERM, BYTES_A_ROW = 40, 50, 600
 _MOST_TRIED = 40 * limits.GENERATED_TUPLES
 
 
@@ -31,16 +29,20 @@ class TooManyTuples(Exception):
         super().__init__(f"this runs over {count:,} or more tuples of ({names}), {why}")
 
 
-def require_room(indices: Collection[Index], count: int, bytes_each: int = _BYTES_A_VALUE) -> None:
+def _require_room(
+    indices: Collection[Index], count: int, bytes_each: int = 0, *, is_built: bool = False
+) -> None:
     """Refuse at once what would end, after a long wait, for want of memory."""
     if count < _CHUNK:
         return
-    needed = count * (bytes_each + 8 * (len(indices) + 1))
-    need = f"which would need about {needed / 1e9:,.1f} GB of memory"
     if count > limits.GENERATED_TUPLES:
         raise TooManyTuples(indices, count, f"and the limit is {limits.GENERATED_TUPLES:,}")
-    if needed > (left := bytes_left()):
-        raise TooManyTuples(indices, count, f"{need}, and only {left / 1e9:,.1f} GB can be had")
+    of_frame = count * 8 * (len(indices) + 1)
+    needed, left = of_frame + count * bytes_each, bytes_left() + of_frame * is_built
+    if needed > left:
+        more, less = math.ceil(needed / 1e8) / 10, math.floor(left / 1e8) / 10
+        why = f"which would need about {more:,} GB of memory, and only {less:,} GB can be had"
+        raise TooManyTuples(indices, count, why)
 
 
 class Binder:
@@ -48,10 +50,13 @@ class Binder:
         self._evaluator, self._workspace = evaluator, evaluator.workspace
         self.support = Support(evaluator)
 
-    def bind(self, binding: Binding, frame: Frame, needed: Callable[[], list[Guard]]) -> Frame:
+    def bind(
+        self, binding: Binding, frame: Frame, needed: Callable[[], list[Guard]], bytes_each: int
+    ) -> Frame:
         """Extend each row by the tuples that meet the conditions, in the order of the labels.
 
         `needed` gives guards that every tuple of interest passes. The others may be left out.
+        `bytes_each` is what the caller will take for each tuple.
         """
         if product := self.small_product(binding.indices, frame):
             return self._evaluator.filter(binding.conditions, product)
@@ -59,8 +64,12 @@ class Binder:
         safe = [condition for condition in binding.conditions if is_safe(condition)]
         unsafe = [condition for condition in binding.conditions if not is_safe(condition)]
         guards = self.support.of_all(binding.conditions) + ([] if unsafe else needed())
+        if not (guards or binding.conditions):
+            _require_room([*frame.columns, *indices], frame.size * self._count(indices), bytes_each)
         frame, in_order = self._grow(frame, list(indices), guards, safe)
-        return self._evaluator.filter(unsafe, frame if in_order else frame.in_order(indices))
+        frame = self._evaluator.filter(unsafe, frame if in_order else frame.in_order(indices))
+        _require_room(frame.columns, frame.size, bytes_each, is_built=True)
+        return frame
 
     def small_product(self, indices: Sequence[Index], frame: Frame) -> Frame | None:
         """Each row with every tuple of the indices, unless that makes many."""
@@ -150,7 +159,7 @@ class Binder:
         labels = self._workspace.members(index.over).labels
         every = [*frame.columns, *free]
         if frame.size * len(labels) > _MOST_TRIED or not tests:
-            require_room(every, frame.size * self._count(free))
+            _require_room(every, frame.size * self._count(free))
         if frame.size * len(labels) <= _CHUNK or not tests:
             return frame.crossed(index, labels)
         pieces: list[Frame] = []
@@ -158,7 +167,7 @@ class Binder:
         for start in range(0, frame.size, rows_at_once):
             rows = np.arange(start, min(start + rows_at_once, frame.size))
             pieces.append(self._apply_ready(frame.take(rows).crossed(index, labels), tests)[0])
-            require_room(every, sum(piece.size for piece in pieces))
+            _require_room(every, sum(piece.size for piece in pieces))
         return Frame.stacked(pieces)
 
     def _union(
@@ -220,7 +229,7 @@ class Binder:
         )
         counts = last - first
         total = int(counts.sum())
-        require_room([*frame.columns, *found], total)
+        _require_room([*frame.columns, *found], total)
         matches = candidates[
             order[np.repeat(first - (np.cumsum(counts) - counts), counts) + np.arange(total)]
         ]

@@ -41,6 +41,7 @@ from eqspec_compiler.tree import (
 from . import reductions
 from .binder import SMALL_FRAME, Binder
 from .faults import Fault, number_text
+from .footprint import bytes_to_evaluate
 from .frames import Frame
 from .random_numbers import RandomNumbers
 from .store import NOWHERE, Domain, Floats, Ints, Mask
@@ -91,9 +92,13 @@ class Evaluator:
                 raise Fault(node, frame.row(row), cause, [], rule)
 
     def bind(
-        self, binding: Binding, frame: Frame, needed: Callable[[], list[Guard]] = list
+        self,
+        binding: Binding,
+        frame: Frame,
+        needed: Callable[[], list[Guard]] = list,
+        bytes_each: int = 0,
     ) -> Frame:
-        return self.binder.bind(binding, frame, needed)
+        return self.binder.bind(binding, frame, needed, bytes_each)
 
     def filter(self, conditions: Sequence[Expression], frame: Frame) -> Frame:
         for condition in safe_first(conditions):
@@ -184,10 +189,11 @@ class Evaluator:
                 )
             return values
         members = self.workspace.members(node.within)
-        before = members.places[labels].astype(float)
-        after = len(members.labels) - 1 - before
-        by_name = {"off": before, "rev": after, "first": before == 0, "last": after == 0}
-        return np.asarray(by_name.get(node.name, before + 1), float)
+        before = members.places[labels]
+        others = len(members.labels) - 1 - before if node.name in ("rev", "last") else before
+        if node.name in ("first", "last"):
+            return np.asarray(others == 0, float)
+        return np.asarray(others + (0.0 if node.name in ("off", "rev") else 1.0))
 
     @functools.cached_property
     def _label_numbers(self) -> Floats:
@@ -208,7 +214,7 @@ class Evaluator:
             if node.operation == "sum"
             else list
         )
-        inner = self.bind(node.binding, frame, needed)
+        inner = self.bind(node.binding, frame, needed, bytes_to_evaluate(node.body))
         values = self.value(node.body, inner)
         self._refuse_acronyms(node, inner, [values] if node.binding.indices else [])
         numbers = without_eps(values) if self._uses_eps else values

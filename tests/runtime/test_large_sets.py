@@ -35,7 +35,11 @@ def test_a_mistake_inside_a_long_range_is_named(here, text, message):
 
 @pytest.mark.parametrize(
     "statement, needed",
-    [("p(i,j) = 1;", "3.1 GB"), ("e(i,j)$(ord(i) < 501).. x(i,j) =e= 1;", "2.2 GB")],
+    [
+        ("p(i,j) = 1;", "2.8 GB"),
+        ("p(i,j) = 1 + 2 + 3 + 4 + 5 + 6 + 7 + ord(i);", "5.5 GB"),
+        ("e(i,j)$(ord(i) < 501).. x(i,j) =e= 1;", "2.2 GB"),
+    ],
 )
 def test_what_cannot_fit_is_refused_at_its_line(here, monkeypatch, statement, needed):
     monkeypatch.setattr(binder, "bytes_left", lambda: 10**9)

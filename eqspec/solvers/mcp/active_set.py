@@ -27,7 +27,7 @@ _RUNAWAY = 1e3
 
 def active_set(system: System, point: Point, regulariser: float = SLIGHT) -> Iterator[Point]:
     """Yields each iterate while they keep improving."""
-    best, setbacks = float(np.abs(system.error(point)).max()), 0
+    best, setbacks = system.largest_error(point), 0
     solve, was_active, gain = None, np.zeros(0, bool), 1.0
     exchanges = _MOST_EXCHANGES if len(point.y) < SMALL else 0  # each takes new factors
     for _ in range(_MOST_STEPS):
@@ -57,7 +57,7 @@ def active_set(system: System, point: Point, regulariser: float = SLIGHT) -> Ite
         if trial is None:
             return
         point, was_active = trial, active
-        error = float(np.abs(system.error(point)).max())
+        error = system.largest_error(point)
         solve = None if error < _NOISE else solve  # the check that follows needs the memory
         yield point
         gain = error / best if best else 1.0
@@ -82,10 +82,10 @@ def settled(system: System, y: Vector) -> Vector:
     start = system.at(y)
     if start is None:
         return system.start.y
-    if np.abs(system.error(start)).max() < _NOISE:
+    if system.largest_error(start) < _NOISE:
         return y
     for point in active_set(system, start):
         y = point.y
-        if np.abs(system.error(point)).max() < _NOISE:
+        if system.largest_error(point) < _NOISE:
             break
     return y

@@ -19,12 +19,15 @@ from .problem import Vector, dot
 from .system import Point, System
 
 _REGULARISER = 1e-11
-_ACCURACY = 1e-5
+_ACCURACY = 5e-4
 _PATIENCE = 12
 _CRAMPED = 1e-4
 _STUCK = 1e-12
 _WIDEST_CLEARANCE = 1e5
 _HALVINGS = 12
+_LARGE = 20_000
+_SLIGHT_CHANGE = 0.02  # of a row's largest slope
+_LONGEST_LIFE = 8
 
 
 class _Side(NamedTuple):
@@ -49,6 +52,35 @@ class _Step(NamedTuple):
     y: Vector
     multipliers: list[Vector]
     length: float  # the longest that keeps gaps and multipliers positive, up to 1
+
+
+class _Slopes:
+    """In a large problem, slopes that hardly change are kept for twice as many steps each time."""
+
+    def __init__(self, system: System) -> None:
+        self._system, self._at = system, system.start.y
+        self._probe = np.random.default_rng(0).uniform(-1, 1, len(self._at) * self._is_large)
+        self._seen: Vector | None = None
+        self._life, self._age = 1, 1
+
+    @property
+    def _is_large(self) -> bool:
+        return len(self._at) >= _LARGE
+
+    def taken_at(self, y: Vector) -> Vector:
+        """The point whose slopes serve for a step from y."""
+        if not self._is_large:
+            return y
+        if self._age >= self._life:
+            before, self._seen = self._seen, self._system.jacobian(y) @ self._probe
+            change = np.inf if before is None else np.abs(self._seen - before).max()
+            self._life = min(2 * self._life, _LONGEST_LIFE) if change < _SLIGHT_CHANGE else 1
+            self._at, self._age = y, 0
+        self._age += 1
+        return self._at
+
+    def doubt(self) -> None:
+        self._life = 1
 
 
 def _sides(system: System) -> list[_Side]:
@@ -86,11 +118,12 @@ def interior_point(system: System, start: Point, clearance: float) -> Iterator[P
     multipliers = [np.maximum(side.sign * point.g[side.at], clearance) for side in sides]
     imbalance = _imbalance(point, sides, multipliers)
     best, waited, is_first = np.inf, 0, True
+    slopes = _Slopes(system)
     while waited < _PATIENCE:
         mean = _mean_product(point.y, sides, multipliers)
         waited = 0 if imbalance + mean < 0.9 * best else waited + 1
         best = best if waited else imbalance + mean
-        step = _step(system, point, sides, multipliers, mean)
+        step = _step(system, point, slopes.taken_at(point.y), sides, multipliers, mean)
         if step and step.length < _CRAMPED and is_first and clearance < _WIDEST_CLEARANCE:
             # The solution lies many units away, so the start needs more room.
             yield from interior_point(system, start, 100 * clearance)
@@ -104,11 +137,18 @@ def interior_point(system: System, start: Point, clearance: float) -> Iterator[P
         if moved is None or mean < 1e-30:
             return
         point, multipliers, imbalance = moved
+        if waited:
+            slopes.doubt()
         yield point
 
 
 def _step(
-    system: System, point: Point, sides: list[_Side], multipliers: list[Vector], mean: float
+    system: System,
+    point: Point,
+    slopes_at: Vector,
+    sides: list[_Side],
+    multipliers: list[Vector],
+    mean: float,
 ) -> _Step | None:
     gaps = [side.gaps(point.y) for side in sides]
     diagonal = np.full(len(point.y), _REGULARISER)
@@ -116,7 +156,7 @@ def _step(
         diagonal[side.at] += multiplier / gap
     # Rows with a large diagonal are scaled down, so that refinement weighs all rows alike.
     weights = 1 / np.maximum(diagonal, 1)
-    factored = system.factor(point.y, np.minimum(diagonal, 1), weights, _ACCURACY)
+    factored = system.factor(slopes_at, np.minimum(diagonal, 1), weights, _ACCURACY)
     if factored is None:
         return None
     solve: LinearSolve = factored

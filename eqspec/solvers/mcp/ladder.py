@@ -97,7 +97,7 @@ def _climb(search: Search, is_warm: bool, path: Path | None) -> bool:
 
 def _direct(search: Search, is_warm: bool) -> bool:
     first, size = search.first, len(search.first.units)
-    error = np.abs(first.error(first.start)).max()
+    error = first.largest_error(first.start)
     if error < 1e-13 and search.accept(first, [(0.0, first.start.y)]):
         return True
     is_near = is_warm or error < 1e-4

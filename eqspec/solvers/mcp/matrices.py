@@ -30,10 +30,9 @@ def with_entries(matrix: Any, entries: Vector) -> Any:
 
 
 def row_maxima(matrix: csr_array, values: Vector) -> Vector:
-    starts = matrix.indptr[:-1]
-    filled = (starts < matrix.indptr[1:]).nonzero()[0]
+    starts, lengths = matrix.indptr[:-1], matrix.indptr[1:] - matrix.indptr[:-1]
     maxima = np.zeros(len(starts))
-    if len(filled):
+    if len(filled := lengths.nonzero()[0]):
         maxima[filled] = np.maximum.reduceat(values, starts[filled])
     return maxima
 

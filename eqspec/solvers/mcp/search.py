@@ -71,7 +71,7 @@ class Search:
             self.budget.spend()
             if (error := self._error(system, point)) < self._least_error:
                 self.best, self._least_error = point.y * system.units, error
-            error = float(np.abs(system.error(point)).max())
+            error = system.largest_error(point)
             heartbeat.report(self.budget.used, error)
             yield point, error
 
@@ -91,8 +91,8 @@ class Search:
     def finish(self, system: System, start: Point) -> bool:
         if self._settles(system, start, SLIGHT):
             return True
-        is_there = np.abs(system.error(start)).max() < _ALL_BUT_SOLVED
-        return bool(is_there) and self._settles(system, start, FIRM)
+        is_there = system.largest_error(start) < _ALL_BUT_SOLVED
+        return is_there and self._settles(system, start, FIRM)
 
     def _settles(self, system: System, start: Point, regulariser: float) -> bool:
         candidates: list[tuple[float, Vector]] = []
@@ -108,7 +108,7 @@ class Search:
             if not self.accept(system, candidates):
                 raise
             return True
-        if np.abs(system.error(start)).max() < _WORTH_CHECKING:
+        if system.largest_error(start) < _WORTH_CHECKING:
             candidates.append((0.0, start.y))
         return self.accept(system, candidates)
 

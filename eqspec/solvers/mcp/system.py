@@ -102,12 +102,18 @@ class System:
         return math.sqrt(dot(error, error))
 
     def confined(self, y: Vector) -> Vector:
-        return np.minimum(np.maximum(y, self.floor), self.ceiling)
+        y = np.maximum(y, self.floor)
+        return np.minimum(y, self.ceiling, out=y)
 
     def error(self, point: Point) -> Vector:
         """The natural residual: 0 exactly at a solution."""
-        error = np.minimum(point.g, point.y - self.lower)
-        return np.maximum(error, point.y - self.upper) if self.has_any_upper else error
+        error = point.y - self.lower
+        np.minimum(point.g, error, out=error)
+        return np.maximum(error, point.y - self.upper, out=error) if self.has_any_upper else error
+
+    def largest_error(self, point: Point) -> float:
+        error = self.error(point)
+        return float(np.abs(error, out=error).max())
 
     def jacobian(self, y: Vector) -> csr_array:
         """Of the unperturbed G. For an infinite slope, as of sqrt at 0, a nearby one stands in."""

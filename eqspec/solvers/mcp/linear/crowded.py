@@ -90,11 +90,14 @@ class Crowded:
         sizes = np.abs(b) * np.minimum(row_maxima(jacobian, shares), self._sizes)
         scales = np.maximum(np.maximum(sizes, np.abs(a)), 1e-300)
         shares *= np.repeat(np.abs(b) / scales, lengths)
+        at = np.flatnonzero(shares >= self._threshold)
         tops = np.abs(a) / scales
-        np.maximum.at(tops, jacobian.indices, shares)
-        least = np.clip(tops, 1e-300, self._threshold)
-        at = np.flatnonzero(shares >= least.min())
-        at = at[shares[at] >= least[jacobian.indices[at]]]
+        tops[jacobian.indices[at]] = self._threshold
+        if (is_bare := tops < self._threshold).any():
+            small = np.flatnonzero(is_bare[jacobian.indices])
+            np.maximum.at(tops, jacobian.indices[small], shares[small])
+            small = small[shares[small] >= np.maximum(tops, 1e-300)[jacobian.indices[small]]]
+            at = np.sort(np.concatenate([at, small]), kind="stable")
         starts = np.searchsorted(at, jacobian.indptr).astype(jacobian.indptr.dtype)
         large = csr_array((jacobian.data[at], jacobian.indices[at], starts), jacobian.shape)
         return assembled(large, diagonal - b * large.diagonal(), b)

@@ -40,11 +40,12 @@ class Elimination:
         sources = np.flatnonzero(np.repeat(chosen, lengths) & ~chosen[jacobian.indices])
         # Every row of Z has a slot, which takes the 1 when its variable is kept.
         counts = np.diff(np.searchsorted(sources, jacobian.indptr))
-        self._is_bare = counts == 0
+        self._signs = -(counts > 0).astype(np.int8)
         self._counts = np.maximum(counts, 1)
+        self._owners = np.repeat(np.arange(size, dtype=integer), self._counts)
         self._starts = np.concatenate([[0], np.cumsum(self._counts)]).astype(integer)
         self._sources = np.zeros(self._starts[size], np.intp)
-        self._sources[np.repeat(~self._is_bare, self._counts)] = sources
+        self._sources[(counts > 0)[self._owners]] = sources
         self._columns = np.maximum(places[jacobian.indices[self._sources]], 0)
         self._columns[self._starts[self._others]] = np.arange(len(self._others))
 
@@ -55,17 +56,18 @@ class Elimination:
         pivots = a + b * jacobian.diagonal()
         gone = self._chosen & (pivots != 0)
         inverse = np.divide(1, pivots, out=np.zeros(len(a)), where=gone)
-        multipliers = np.repeat(-b * inverse * ~self._is_bare, self._counts)
+        multipliers = np.repeat(b * inverse * self._signs, self._counts)
         multipliers *= jacobian.data[self._sources]
         if spares:
-            large = np.flatnonzero(np.abs(multipliers) > _LARGEST_MULTIPLIER)
+            large = (multipliers > _LARGEST_MULTIPLIER) | (multipliers < -_LARGEST_MULTIPLIER)
             is_weak = np.zeros(len(a), bool)
-            is_weak[np.searchsorted(self._starts, large, "right") - 1] = True
+            is_weak[self._owners[large]] = True
+            weak = np.flatnonzero(is_weak)
             # More can only be ties, and sparing them would leave the system as large as it was.
-            if 0 < is_weak.sum() <= 2 * len(self._others):
-                gone &= ~is_weak
-                inverse[is_weak] = multipliers[np.repeat(is_weak, self._counts)] = 0
-        if gone.sum() < _LEAST_SHARE * len(a):
+            if 0 < len(weak) <= 2 * len(self._others):
+                gone[weak] = False
+                inverse[weak] = multipliers[_slots(self._starts[weak], self._counts[weak])] = 0
+        if np.count_nonzero(gone) < _LEAST_SHARE * len(a):
             return None
         spared, columns = np.flatnonzero(self._chosen & ~gone), self._columns
         kept = np.concatenate([self._others, spared])
@@ -75,6 +77,13 @@ class Elimination:
             columns[self._starts[spared]] = np.arange(len(self._others), len(kept))
         spread = csr_array((multipliers, columns, self._starts), (len(a), len(kept)))
         return Reduction(kept, jacobian[kept], spread, inverse)
+
+
+def _slots(starts: np.ndarray, counts: np.ndarray) -> np.ndarray:
+    """Those of each run, in turn."""
+    return np.asarray(
+        np.repeat(starts - np.cumsum(counts) + counts, counts) + np.arange(counts.sum())
+    )
 
 
 def plan(jacobian: csr_array, most_neighbours: float) -> Elimination | None:
