@@ -26,6 +26,7 @@ from ..values.store import Floats, Ints, Mask, locate
 from ..values.workspace import without_eps
 from .watching import levels_before
 
+_ACCURACY = 1e-9
 _REGULARISER = 1e-11  # tied routes leave the matrix singular, though the result may be unique
 _NOISE = 1e-12  # of the largest weight or elasticity
 _NUDGE = 1e-9
@@ -142,7 +143,7 @@ def _transposed_solve(matrix: csr_array, rows: Ints, columns: Ints, name: str) -
     solve = Factorizer().factor(transposed, np.full(size, _REGULARISER), np.ones(size))
     weights = np.zeros(size)
     for _ in range(3):
-        weights += solve(wanted - transposed @ weights) if solve else 0
+        weights += solve(wanted - transposed @ weights, _ACCURACY) if solve else 0
     if not np.abs(wanted - transposed @ weights).max() < tolerances.RELATIVE * np.abs(wanted).max():
         raise ModelError(f"{name} is not unique at this solution, so it has no elasticities")
     weights[np.abs(weights) < _NOISE * np.abs(weights).max()] = 0

@@ -5,6 +5,7 @@ import pytest
 import scipy.sparse as sparse
 
 from eqspec.solvers.mcp.linear import Factorizer, Patterns, crowded, factorizer
+from eqspec.solvers.mcp.linear.elimination import plan
 from eqspec.solvers.mcp.linear.gmres import gmres
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")  # as the solver itself does
@@ -53,7 +54,7 @@ def weights(random, size, kind):
 
 def error_of(solver, jacobian, a, b, random):
     wanted = random.normal(size=len(a))
-    found = solver.factor(jacobian, a, b, 1e-12)(a * wanted + b * (jacobian @ wanted))
+    found = solver.factor(jacobian, a, b)(a * wanted + b * (jacobian @ wanted), 1e-12)
     return np.abs(found - wanted).max()
 
 
@@ -98,7 +99,9 @@ def test_a_singular_crowded_matrix_shows_its_null_direction():
     random = np.random.default_rng(4)
     jacobian = tables(random)
     jacobian = sparse.csr_array(jacobian - sparse.diags_array(jacobian.sum(axis=1)))
-    found = Factorizer().factor(jacobian, np.full(1764, 1e-9), np.ones(1764))(random.random(1764))
+    found = Factorizer().factor(jacobian, np.full(1764, 1e-9), np.ones(1764))(
+        random.random(1764), 1e-9
+    )
     assert np.abs(found).max() > 1e8
     assert found / found[0] == pytest.approx(np.ones(1764), abs=1e-6)
 
@@ -108,3 +111,24 @@ def test_gmres_takes_as_many_steps_as_there_are_distinct_eigenvalues():
     found, steps = gmres(lambda v: diagonal * v, lambda v: v, np.ones(100), 1e-10, 50)
     assert steps == 4
     assert found == pytest.approx(1 / diagonal)
+
+
+def test_flows_are_eliminated_although_the_rents_of_their_quotas_have_no_pivot():
+    random = np.random.default_rng(5)
+    first = routes(random)
+    count = first.shape[0] - 1600
+    flows = sparse.eye_array(count, first.shape[0], k=1600)
+    jacobian = sparse.csr_array(
+        sparse.block_array([[first + flows.T @ flows, flows.T], [-flows, None]])
+    )
+    size = jacobian.shape[0]
+    reduction = plan(jacobian, spares=True).reduce(jacobian, np.zeros(size), np.ones(size))
+    assert set(range(size)) - set(reduction.kept) == set(range(1600, 1600 + count))
+
+
+def test_a_small_matrix_keeps_its_order_while_other_rows_are_closed():
+    random = np.random.default_rng(6)
+    jacobian, solver = grid(random, 25), Factorizer()
+    for _ in range(3):
+        closed = random.random(625) < 0.5
+        assert error_of(solver, jacobian, 1.0 * closed, 1.0 * ~closed, random) < 1e-12

@@ -4,9 +4,12 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.sparse import csr_array
 
 from collection import Case, cases, cournot, linear, scarf_cycle
 from eqspec import solve_mcp
+from eqspec.solvers.mcp import interior, ladder
+from eqspec.solvers.mcp.active_set import active_set
 from eqspec.solvers.mcp.interior import interior_point
 from eqspec.solvers.mcp.linear import Factorizer
 from eqspec.solvers.mcp.newton import newton
@@ -28,6 +31,26 @@ def test_the_collection_is_solved_from_every_start(case):
         solution = solve(case, start)
         assert solution.solved, start
         assert case.is_solved_by(solution.x), start
+
+
+@pytest.mark.parametrize("case", cases(), ids=lambda case: case.name)
+def test_slopes_that_are_kept_as_in_a_large_problem_lead_to_a_solution_too(case, monkeypatch):
+    monkeypatch.setattr(interior, "_LARGE", 0)
+    monkeypatch.setattr(ladder, "_MANY_BOUNDS", 0)
+    monkeypatch.setattr(ladder, "_CALIBRATED", 0)
+    assert case.is_solved_by(solve(case).x)
+
+
+def test_a_route_that_has_become_cheaper_replaces_the_open_one_in_one_step():
+    """Two routes at costs of 2 and 1 serve a demand of 10 - price."""
+    slopes = csr_array([[0, 0, -1.0], [0, 0, -1], [1, 1, 1]])
+    costs, nothing = np.array([2, 1, -10.0]), np.zeros(3)
+    problem = Problem(
+        lambda x: slopes @ x + costs, lambda _: slopes, nothing, nothing + INF, nothing > 0
+    )
+    system = System(problem, np.array([8, 0, 2.0]), Factorizer())
+    first = next(active_set(system, system.start))
+    assert first.y * system.units == pytest.approx([0, 9, 1])
 
 
 def planted(seed, size):
@@ -57,7 +80,6 @@ def test_a_planted_solution_is_found_and_sits_exactly_on_its_bounds(seed, size):
 )
 @pytest.mark.parametrize("seed", range(3))
 def test_each_method_reaches_a_planted_solution_alone(method, seed):
-    from scipy.sparse import csr_array
 
     case, x = planted(seed, 12)
     problem = Problem(

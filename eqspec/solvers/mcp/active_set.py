@@ -41,12 +41,10 @@ def active_set(system: System, point: Point, regulariser: float = SLIGHT) -> Ite
         for exchanges_left in reversed(range(exchanges + 1)):
             if solve is None:
                 diagonal, weights = np.where(active, 1.0, regulariser), (~active).astype(float)
-                solve = system.factor(
-                    point.y, diagonal, weights, step_accuracy(best), insists=best < 1e-4
-                )
+                solve = system.factor(point.y, diagonal, weights, insists=best < 1e-4)
             if solve is None:
                 return
-            step = solve(np.where(active, bounds - point.y, -point.g))
+            step = solve(np.where(active, bounds - point.y, -point.g), step_accuracy(best))
             if not exchanges_left or (first := _first_emptied(system, point, step)) is None:
                 break
             active[first], solve = True, None

@@ -19,7 +19,7 @@ from .problem import Vector, dot
 from .system import Point, System
 
 _REGULARISER = 1e-11
-_ACCURACY = 5e-4
+_ACCURACY, _OF_PREDICTOR = 5e-4, 1e-2
 _PATIENCE = 12
 _CRAMPED = 1e-4
 _STUCK = 1e-12
@@ -156,18 +156,18 @@ def _step(
         diagonal[side.at] += multiplier / gap
     # Rows with a large diagonal are scaled down, so that refinement weighs all rows alike.
     weights = 1 / np.maximum(diagonal, 1)
-    factored = system.factor(slopes_at, np.minimum(diagonal, 1), weights, _ACCURACY)
+    factored = system.factor(slopes_at, np.minimum(diagonal, 1), weights)
     if factored is None:
         return None
     solve: LinearSolve = factored
 
-    def toward(targets: Sequence[Vector | float]) -> _Step:
+    def toward(targets: Sequence[Vector | float], accuracy: float = _ACCURACY) -> _Step:
         right = -point.g
         changes = [target / gap for target, gap in zip(targets, gaps, strict=True)]
         for side, change in zip(sides, changes, strict=True):
             side.add(right, change)
         right *= weights
-        dy, steepest = solve(right), 1.0
+        dy, steepest = solve(right, accuracy), 1.0
         for side, gap, multiplier, change in zip(sides, gaps, multipliers, changes, strict=True):
             share = dy[side.at] / gap  # by which the gap widens, and then the multiplier
             if side.sign < 0:
@@ -179,7 +179,7 @@ def _step(
             steepest = max(steepest, narrowing / 0.995, falling / 0.995)
         return _Step(dy, changes, 1 / steepest)
 
-    predictor = toward([0.0] * len(sides))
+    predictor = toward([0.0] * len(sides), _OF_PREDICTOR)
     second_order = [
         side.sign * predictor.y[side.at] * change
         for side, change in zip(sides, predictor.multipliers, strict=True)

@@ -59,8 +59,9 @@ def newton(system: System, point: Point) -> Iterator[Point]:
         value, by_y, by_g = _equations(system, point)
         error = float(np.abs(value).max())
         proximal = max(caution * _PROXIMAL * min(1.0, error), 1e-11)
-        solve = system.factor(point.y, by_y + proximal * by_g, by_g, step_accuracy(error))
-        found = _search(system, point, solve(-value), max(recent)) if solve else None
+        solve = system.factor(point.y, by_y + proximal * by_g, by_g)
+        step = solve(-value, step_accuracy(error)) if solve else None
+        found = None if step is None else _search(system, point, step, max(recent))
         if found is None:
             gradient = (
                 by_y * value

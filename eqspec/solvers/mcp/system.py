@@ -16,7 +16,7 @@ from .scaling import Scaling, natural_units
 _STEEPEST = 1e12
 _PIECE = 32_768  # entries whose temporaries stay in the processor's cache
 _NUDGE = 1e-8
-_ROUGHEST = 1e-4
+_ROUGHEST = 1e-2
 _NOISE_FLOOR = 1e-7
 
 
@@ -139,13 +139,11 @@ class System:
         return with_entries(matrix, slopes)
 
     def factor(
-        self, y: Vector, diagonal: Vector, weights: Vector, accuracy: float, *, insists: bool = True
+        self, y: Vector, diagonal: Vector, weights: Vector, *, insists: bool = True
     ) -> LinearSolve | None:
         """Factors diag(diagonal) + diag(weights) G'(y). None if that is singular."""
         diagonal = diagonal + self.pull * weights if self.pull else diagonal
-        return self._factorizer.factor(
-            self.jacobian(y), diagonal, weights, accuracy, insists=insists
-        )
+        return self._factorizer.factor(self.jacobian(y), diagonal, weights, insists=insists)
 
 
 def step_accuracy(error: float) -> float:

@@ -108,10 +108,10 @@ def _null_direction(factorizer: Factorizer, matrix: csr_array, is_free: Mask) ->
     size = len(is_free)
     spread, right = (_kept_draws if size < SMALL else _draws)(size)
     diagonal = np.where(is_free, _REGULARISER * spread, 1)
-    solve = factorizer.factor(matrix, diagonal, is_free.astype(float), _ACCURACY)
+    solve = factorizer.factor(matrix, diagonal, is_free.astype(float))
     if solve is None:
         return None
-    direction = solve(right * is_free)
+    direction = solve(right * is_free, _ACCURACY)
     largest = np.abs(direction).max()
     return direction / largest if _SINGULAR < largest < np.inf else None
 

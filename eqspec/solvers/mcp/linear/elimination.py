@@ -18,6 +18,7 @@ from ..matrices import row_maxima
 from ..problem import Mask, Vector
 
 _LARGEST_MULTIPLIER = 100.0
+_FEW_NEIGHBOURS = 40
 _LEAST_SHARE = 0.2
 _ROUNDS = 4
 
@@ -32,7 +33,8 @@ class Reduction(NamedTuple):
 class Elimination:
     """What follows from the pattern of J alone, and so serves step after step."""
 
-    def __init__(self, jacobian: csr_array, chosen: Mask) -> None:
+    def __init__(self, jacobian: csr_array, chosen: Mask, spares: bool) -> None:
+        self._spares = spares
         self._chosen, self._others = chosen, np.flatnonzero(~chosen)
         size, integer = len(chosen), jacobian.indices.dtype
         lengths = np.diff(jacobian.indptr)
@@ -49,16 +51,14 @@ class Elimination:
         self._columns = np.maximum(places[jacobian.indices[self._sources]], 0)
         self._columns[self._starts[self._others]] = np.arange(len(self._others))
 
-    def reduce(
-        self, jacobian: csr_array, a: Vector, b: Vector, *, spares: bool
-    ) -> Reduction | None:
+    def reduce(self, jacobian: csr_array, a: Vector, b: Vector) -> Reduction | None:
         """None if too few of the pivots will do."""
         pivots = a + b * jacobian.diagonal()
         gone = self._chosen & (pivots != 0)
         inverse = np.divide(1, pivots, out=np.zeros(len(a)), where=gone)
         multipliers = np.repeat(b * inverse * self._signs, self._counts)
         multipliers *= jacobian.data[self._sources]
-        if spares:
+        if self._spares:
             large = (multipliers > _LARGEST_MULTIPLIER) | (multipliers < -_LARGEST_MULTIPLIER)
             is_weak = np.zeros(len(a), bool)
             is_weak[self._owners[large]] = True
@@ -86,21 +86,29 @@ def _slots(starts: np.ndarray, counts: np.ndarray) -> np.ndarray:
     )
 
 
-def plan(jacobian: csr_array, most_neighbours: float) -> Elimination | None:
+def plan(jacobian: csr_array, *, spares: bool) -> Elimination | None:
     """None unless most variables have few neighbours, and many of those are independent."""
     size, lengths = jacobian.shape[0], np.diff(jacobian.indptr)
+    most_neighbours = _FEW_NEIGHBOURS if spares else np.inf
     if (lengths <= most_neighbours).sum() < size / 2:
         return None
     degrees = lengths + np.bincount(jacobian.indices, minlength=size)
     is_small = degrees <= min(2 * np.median(degrees) + 2, most_neighbours)
     if is_small.sum() < size / 2:
         return None
-    chosen = _independent(jacobian, is_small, degrees)
-    return Elimination(jacobian, chosen) if _LEAST_SHARE * size <= chosen.sum() < size else None
+    chosen = _independent(jacobian, is_small, degrees, spares)
+    return (
+        Elimination(jacobian, chosen, spares)
+        if _LEAST_SHARE * size <= chosen.sum() < size
+        else None
+    )
 
 
-def _independent(jacobian: csr_array, candidates: Mask, degrees: np.ndarray) -> Mask:
-    """Of these, some of which no two share a row, those with the fewest neighbours first."""
+def _independent(jacobian: csr_array, candidates: Mask, degrees: np.ndarray, spares: bool) -> Mask:
+    """Of these, some of which no two share a row, those with the fewest neighbours first.
+
+    Where weak pivots are spared, a flow goes before its quota's rent, whose pivot is 0 if it binds.
+    """
     size = len(candidates)
     inner = np.repeat(candidates, np.diff(jacobian.indptr)) & candidates[jacobian.indices]
     at = np.flatnonzero(inner)
@@ -109,6 +117,7 @@ def _independent(jacobian: csr_array, candidates: Mask, degrees: np.ndarray) -> 
     ends = np.stack([rows, columns])[:, rows != columns]
     graph = csr_array((np.ones(ends.size, bool), (ends.ravel(), ends[::-1].ravel())), (size, size))
     merit = 1 / (degrees + 1 + np.random.default_rng(0).random(size) / 2)
+    merit[rows[rows == columns]] += spares
     chosen, undecided = np.zeros(size, bool), candidates.copy()
     for _ in range(_ROUNDS):
         chosen |= undecided & (merit > row_maxima(graph, (merit * undecided)[graph.indices]))

@@ -18,14 +18,12 @@ from ..matrices import Pattern, row_maxima
 from ..problem import Vector
 from .crowded import Crowded, Tuning
 from .elimination import Elimination, Reduction, plan
-from .factors import SMALL, Factors, LinearSolve, factor_whole, is_dense
+from .factors import SMALL, Factors, factor_whole, is_dense
 from .gmres import ROUNDING, norm
 from .ordering import Ordering
 
-ACCURATE = 1e-9
 _USABLE = 1e-3  # of the right side, left over
 _LONG_ROW = 12
-_FEW_NEIGHBOURS = 40
 _CHEAP_FILL = 150  # entries in a row of exact factors, below which GMRES is not tried again
 _REFINEMENTS = 4
 _AFFORDS_RETRY = 20_000
@@ -41,6 +39,8 @@ class _Matrix(NamedTuple):
         return _Matrix(reduction.kept_rows @ reduction.spread, self.a[kept], self.b[kept])
 
 
+# From a right side, and the share of it that may be left over.
+LinearSolve: TypeAlias = Callable[[Vector, float], Vector]
 # From a right side, and the norm of a residual that is small enough.
 _RoughSolve: TypeAlias = Callable[[Vector, float], Vector]
 
@@ -50,15 +50,15 @@ class Patterns:
 
     def __init__(self) -> None:
         self.ordering = Ordering()
-        self._known: dict[tuple[int, float], tuple[Pattern, Elimination | None]] = {}
+        self._known: dict[tuple[int, bool], tuple[Pattern, Elimination | None]] = {}
 
-    def elimination(self, jacobian: csr_array, depth: int, most: float) -> Elimination | None:
-        known = self._known.get((depth, most))
+    def elimination(self, jacobian: csr_array, depth: int, *, spares: bool) -> Elimination | None:
+        known = self._known.get((depth, spares))
         if known and known[0].fits(jacobian):
             return known[1]
-        found = plan(jacobian, most)
+        found = plan(jacobian, spares=spares)
         if found or not depth:
-            self._known[depth, most] = Pattern.of(jacobian), found
+            self._known[depth, spares] = Pattern.of(jacobian), found
         return found
 
 
@@ -74,11 +74,10 @@ class Factorizer:
         jacobian: csr_array,
         a: Vector,
         b: Vector,
-        accuracy: float = ACCURATE,
         *,
         insists: bool = True,
     ) -> LinearSolve | None:
-        """A solve may leave `accuracy` of its right side. None if the matrix is found singular.
+        """None if the matrix is found singular.
 
         A caller with other methods to turn to need not insist, and is then spared costly factors.
         """
@@ -88,7 +87,7 @@ class Factorizer:
                 if is_dense(jacobian)
                 else self._patterns.ordering.factor(jacobian, a, b)
             )
-            return whole.solve if whole else None
+            return _rough(whole)
         matrix = _Matrix(jacobian, a, b)
         iterates = is_crowded(jacobian) and not self._has_cheap_factors
         is_costly = iterates and len(a) >= _AFFORDS_RETRY
@@ -102,7 +101,7 @@ class Factorizer:
             if applies
         ]
 
-        def solve(r: Vector) -> Vector:
+        def solve(r: Vector, accuracy: float) -> Vector:
             best, least = None, math.inf
             while True:
                 try:
@@ -112,7 +111,7 @@ class Factorizer:
                         raise
                     break  # the best of the iteration is still a step forward
                 best, least = (d, error) if error < least else (best, least)
-                if least < _USABLE or len(ways) == 1 or not np.isfinite(r).all():
+                if least < max(_USABLE, 2 * accuracy) or len(ways) == 1 or not np.isfinite(r).all():
                     break
                 # Costly factors could do no better with a matrix that is singular but for rounding.
                 if is_costly and error * norm(r) < 100 * ROUNDING * norm(d):
@@ -127,8 +126,8 @@ class Factorizer:
     ) -> _RoughSolve | None:
         if len(matrix.a) < SMALL:
             return _plain(matrix)
-        elimination = self._patterns.elimination(matrix.jacobian, depth, _FEW_NEIGHBOURS)
-        reduction = elimination.reduce(*matrix, spares=True) if elimination else None
+        elimination = self._patterns.elimination(matrix.jacobian, depth, spares=True)
+        reduction = elimination.reduce(*matrix) if elimination else None
         if reduction is None:
             return Crowded(*matrix, math.inf if sizes is None else sizes, self._tuning, tries).solve
         rows = reduction.kept_rows
@@ -142,8 +141,8 @@ class Factorizer:
             return _rough(self._patterns.ordering.factor(*matrix))
         # In a sparse matrix, further rounds would only do the work of sparse LU slowly.
         goes_on = not depth or (size >= SMALL and jacobian.nnz > 20 * size)
-        elimination = self._patterns.elimination(jacobian, depth, math.inf) if goes_on else None
-        reduction = elimination.reduce(*matrix, spares=False) if elimination else None
+        elimination = self._patterns.elimination(jacobian, depth, spares=False) if goes_on else None
+        reduction = elimination.reduce(*matrix) if elimination else None
         if reduction is None:
             factors = factor_whole(*matrix, prefer_diagonal=depth > 0)
             self._has_cheap_factors = bool(factors and factors.entries < _CHEAP_FILL * size)

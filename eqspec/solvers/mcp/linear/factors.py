@@ -1,15 +1,13 @@
 """LU factors of diag(a) + diag(b) J: dense where that is quicker, and otherwise sparse."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import csc_array, csr_array
 
 from ..matrices import with_entries
 from ..problem import Vector
-
-LinearSolve: TypeAlias = Callable[[Vector], Vector]
 
 SMALL = 1_500
 _ALWAYS_DENSE = 120
@@ -23,7 +21,7 @@ _BARE = {"diag_pivot_thresh": 0.1, "relax": 1, "panel_size": 1}
 
 
 class Factors(NamedTuple):
-    solve: LinearSolve
+    solve: Callable[[Vector], Vector]
     entries: int
     places: np.ndarray | None = None  # of each column in a sparse ordering
 
