@@ -33,9 +33,6 @@ class Column:
         self.keys: Ints = np.zeros(0, np.int64)
         self.places: Ints = self.keys  # in the model's vector of levels
 
-    def evaluate(self, levels: Floats, *, with_slopes: bool) -> Floats:
-        return levels[self.places]
-
 
 class GroupRows:
     def __init__(self, group: Group, *, is_root: bool = False) -> None:
@@ -53,7 +50,7 @@ class GroupRows:
         self.combines = False
         self._reducer = reductions.Reducer(group.operation, self.frame.parents, 0)
         self._refreshed_at = 0
-        self.inner = [leaf for leaf in self.leaves if isinstance(leaf, GroupRows)]
+        self._inner = [leaf for leaf in self.leaves if isinstance(leaf, GroupRows)]
         self._lags_read = symbols_read(*(x for x in group.varying if isinstance(x, Unknown)))
         self._sets = {index.over for index in group.binding.indices}
         self._frame_reads = symbols_read(*group.binding.conditions) | self._sets
@@ -63,7 +60,7 @@ class GroupRows:
             self._frame_reads |= symbols_read(group.source)
         self._constants_read = [symbols_read(constant) for constant in group.constants]
         self._all_reads: set[Symbol] = self._frame_reads.union(
-            self._lags_read, *self._constants_read, *(rows._all_reads for rows in self.inner)
+            self._lags_read, *self._constants_read, *(rows._all_reads for rows in self._inner)
         )
         self._values: Floats = np.zeros(0)
         self._result: Floats = self._values
@@ -123,6 +120,9 @@ class GroupRows:
             rows.kernel, rows.constants = kernel_of(rows.group), [*self.constants, radius, 0.5]
         return rows
 
+    def with_all_inner(self) -> "list[GroupRows]":
+        return [self, *(group for inner in self._inner for group in inner.with_all_inner())]
+
     def walk(self, rows: Ints) -> Iterator[tuple["GroupRows", Ints]]:
         """Each group from here down, with the equation row that each of its rows belongs to."""
         yield self, rows
@@ -148,8 +148,11 @@ class GroupRows:
     def arguments(self, levels: Floats, *, with_slopes: bool) -> list[Any]:
         """What the kernels take: the leaves' values, then the constants."""
         values = []
-        for leaf in self.leaves:
-            values.append(leaf.evaluate(levels, with_slopes=with_slopes))
+        for leaf in self.leaves:  # a comprehension would cost a call
+            if isinstance(leaf, Column):
+                values.append(levels[leaf.places])
+            else:
+                values.append(leaf.evaluate(levels, with_slopes=with_slopes))
         return values + self.constants
 
     def evaluate(self, levels: Floats, *, with_slopes: bool) -> Floats:

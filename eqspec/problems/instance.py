@@ -95,6 +95,7 @@ class Instance:
         self.evaluator, self.workspace = evaluator, evaluator.workspace
         self.blocks = [BlockRows(equation, member) for equation, member in rows]
         self.objective = objective
+        self.groups = [group for block in self.blocks for group in block.root.with_all_inner()]
         self.columns: dict[Symbol, Columns] = {}
         self.row_count = self.column_count = 0
         # The row and column of each slope; a lag past the end has the column `column_count`.
@@ -211,7 +212,12 @@ class Instance:
 
     def rows(self, levels: Floats) -> Floats:
         """Each row's left - right."""
-        return self.variable_terms(levels) + self.offsets()
+        return self._remembered("rows", levels, self._rows)
+
+    def _rows(self, levels: Floats) -> Floats:
+        rows = self.variable_terms(levels)
+        rows += self.offsets()
+        return rows
 
     def rows_with_finite_constants(self, levels: Floats) -> Floats:
         """A row that is still not finite here does not owe that to an INF in the data."""
@@ -219,7 +225,7 @@ class Instance:
         for block in () if np.isfinite(terms).all() else self.blocks:
             if np.isfinite(terms[block.rows]).all():
                 continue
-            groups = [group for group, _ in block.root.walk(np.arange(len(block.keys)))]
+            groups = block.root.with_all_inner()
             own = [group.constants for group in groups]
             try:
                 for group in groups:
@@ -279,17 +285,11 @@ class Instance:
             has_slope |= np.bincount(gross.indices, gross.data, len(has_slope)) == 0
         return ~has_slope[:-1]
 
-    def groups(self) -> Iterator[GroupRows]:
-        waiting = [block.root for block in self.blocks]
-        while waiting:
-            yield (group := waiting.pop())
-            waiting += group.inner
-
     def constants(self) -> list[Any]:
         """Everything that the data decide, given the shape."""
         return [
             *(b.offset for b in self.blocks),
-            *(c for group in self.groups() for c in group.constants),
+            *(c for group in self.groups for c in group.constants),
         ]
 
     @contextlib.contextmanager
@@ -305,7 +305,7 @@ class Instance:
         remaining, self._latest = iter(constants), {}
         for block in self.blocks:
             block.offset = next(remaining)
-        for group in self.groups():
+        for group in self.groups:
             group.constants = [next(remaining) for _ in group.constants]
 
     def block_of(self, row: int) -> BlockRows:

@@ -46,7 +46,8 @@ class Paths:
             self.periods.pop(period, None)
         for symbol in workspace.program.paths_read:
             store = workspace.store(symbol, "solved" if symbol.kind is Kind.MODEL else "path")
-            store.drop(np.isin(store.columns()[0], periods))
+            if len(store.keys):
+                store.drop(np.isin(store.columns()[0], periods))
             workspace.recorded_periods.get(symbol, set()).difference_update(periods.tolist())
 
     def record(self, model: Symbol, period: int) -> None:

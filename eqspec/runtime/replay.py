@@ -46,20 +46,23 @@ class Replay:
         names = _names(workspace.program, statement)
         if names is None:
             return do()
-        inputs, outputs = ([workspace.store(*name) for name in part] for part in names)
-        before, running = [store.contents for store in inputs], frame.row(0)
+        before, running = [workspace.store(*name).contents for name in names[0]], frame.row(0)
+        outputs = [workspace.store(*name) for name in names[1]]
         key = statement, *running.values()
         step = self._steps.get(key)
-        if step and all(a is b or a.equals(b) for a, b in zip(step.inputs, before, strict=True)):
+        if step and all(map(_are_equal, step.inputs, before)):
             for contents, store in zip(step.outputs, outputs, strict=True):
-                if not contents.equals(store.contents):
-                    store.hold(contents)
+                store.share(contents)
             return workspace.remember(target_of(statement)[0], statement, running)
         do()
         if self.is_recording and len(self._steps) < _MOST_STEPS and self._entries < _MOST_ENTRIES:
             self._steps[key] = _Step(before, [store.contents for store in outputs])
-            self._entries += sum(len(store.keys) for store in (*inputs, *outputs))
+            self._entries += sum(len(held.keys) for part in self._steps[key] for held in part)
         return None
+
+
+def _are_equal(these: Contents, those: Contents) -> bool:
+    return these is those or these.equals(those)
 
 
 @functools.lru_cache(maxsize=_MOST_STEPS)

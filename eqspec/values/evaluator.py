@@ -156,11 +156,12 @@ class Evaluator:
         values = self.workspace.read(node.symbol, node.attribute, self.keys(node, frame))
         if node.attribute != "path":
             return values
-        known = [NOWHERE, *self.workspace.recorded_periods.get(node.symbol, ())]
+        known = np.zeros(len(self.workspace.labels.texts) + 1, bool)
+        known[[NOWHERE, *self.workspace.recorded_periods.get(node.symbol, ())]] = True
         periods = self.labels(node.positions[0], frame)
         if (periods == NOWHERE).any():
             self.paths_past_start[node] = None
-        return np.where(np.isin(periods, known), values, np.nan)
+        return np.where(known[periods], values, np.nan)
 
     def _card(self, node: Card, frame: Frame) -> Floats:
         if node.symbol.kind in (Kind.VARIABLE, Kind.EQUATION):

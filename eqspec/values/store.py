@@ -208,6 +208,13 @@ class Store:
         self.changed_at = next(clock)
         self._columns: list[Ints] | None = None
 
+    def share(self, contents: Contents) -> None:
+        """Hold them. If they equal its own, that is no change, and they compare quickly after."""
+        if contents.equals(self.contents):
+            self.contents = contents
+        else:
+            self.hold(contents)
+
     def columns(self) -> list[Ints]:
         columns = self._columns or self.domain.unpack(self.keys)
         self._columns = columns if len(self.keys) * len(columns) <= _MOST_KEPT else None

@@ -51,7 +51,7 @@ def objective_column(instance: Instance) -> int:
 
 
 def is_kinked(instance: Instance) -> bool:
-    return any(has_kinks(rows.group) for rows in instance.groups())
+    return any(has_kinks(rows.group) for rows in instance.groups)
 
 
 def reduced_costs(instance: Instance, levels: Floats, marginals: Floats) -> Floats:

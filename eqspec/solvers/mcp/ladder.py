@@ -47,7 +47,7 @@ def solve_problem(
 
 def _effort(size: int) -> int:
     """Enough steps for every method to have its turn, yet a failure within seconds."""
-    return int(np.clip(1_000_000 / (size + 200), 250, 4_000))
+    return min(max(1_000_000 // (size + 200), 250), 4_000)
 
 
 def _outcome(

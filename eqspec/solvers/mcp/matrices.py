@@ -1,6 +1,5 @@
 """Sparse matrices that share a pattern, and the sizes of their entries."""
 
-import copy
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,8 +23,8 @@ class Pattern(NamedTuple):
 
 def with_entries(matrix: Any, entries: Vector) -> Any:
     """Other entries in the same places. SciPy's constructor would check those places again."""
-    other = copy.copy(matrix)
-    other.data = entries
+    other = object.__new__(type(matrix))
+    vars(other).update(vars(matrix), data=entries)
     return other
 
 

@@ -64,4 +64,6 @@ def own_units(x: Vector, f: Vector, jacobian: csr_array) -> tuple[Vector, Vector
 
 
 def _power_of_two(values: Vector) -> Vector:
-    return np.asarray(np.exp2(np.clip(np.rint(np.log2(values)), -_EXTREME, _EXTREME)))
+    return np.asarray(
+        np.exp2(np.minimum(np.maximum(np.rint(np.log2(values)), -_EXTREME), _EXTREME))
+    )
