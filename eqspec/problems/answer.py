@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
-from eqspec_compiler.errors import ModelWarning
+from eqspec_compiler.errors import ModelWarning, counted
 from eqspec_compiler.statements import Solve
 
 from ..solvers.lp.certificates import Conflict
@@ -13,10 +13,22 @@ from ..solvers.status import Status
 from ..values.store import Floats, Ints, Mask
 from .closure import Closure
 
+_NOT_STOPPED = (
+    "eqspec's steps are not those of GAMS's solvers, so only iterlim = 0 and reslim stop it."
+)
+
 
 class Limits(NamedTuple):
     iterations: float  # 0 asks only whether the start is a solution
     seconds: float
+
+    def warnings_after(self, iterations: int, statement: Solve) -> tuple[ModelWarning, ...]:
+        """For a solver that the limit on iterations does not stop."""
+        if iterations <= self.iterations:
+            return ()
+        allowed = counted(int(self.iterations), "iteration")
+        message = f"{statement.model.name} went on past the {allowed} of iterlim"
+        return (ModelWarning(message, statement.span, (_NOT_STOPPED,)),)
 
 
 class Alternatives(NamedTuple):

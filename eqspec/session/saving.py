@@ -6,8 +6,10 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from eqspec_compiler.errors import ModelError, ModelWarning, render
+from eqspec_compiler.errors import ModelError, ModelWarning, listing, render
 from eqspec_compiler.program import Program
+from eqspec_compiler.special_values import acronyms_of, is_acronym
+from eqspec_compiler.symbols import Kind
 from eqspec_compiler.text.files import shown
 
 from ..results import whole_files
@@ -158,6 +160,8 @@ def save_run(run: Run, destinations: Destinations, terminal: Terminal) -> None:
     has_folder = bool(destinations.folders)
     is_wanted = has_folder or destinations.files or destinations.gdx_files
     record = run.record() if is_wanted else None
+    if record and (has_folder or destinations.files):
+        _tell_of_acronyms(run, terminal)
     tables = _tables(record) if record and has_folder else {}
     own = _model_files(run, terminal, taken=[*tables, MANIFEST])
     if own and not has_folder:
@@ -180,6 +184,15 @@ def save_run(run: Run, destinations: Destinations, terminal: Terminal) -> None:
     for path in destinations.gdx_files if record else ():
         assert record is not None
         destinations.write_file(path, gdx_saving.results_file(run, record, path))
+
+
+def _tell_of_acronyms(run: Run, terminal: Terminal) -> None:
+    workspace = run.workspace
+    if not acronyms_of(workspace.program.symbols):
+        return
+    parameters = (s for s in tabled_symbols(workspace.program) if s.kind is Kind.PARAMETER)
+    if names := [s.name for s in parameters if is_acronym(workspace.store(s).values).any()]:
+        terminal.line(f"The acronyms in {listing(names)} are saved as NA. A GDX file keeps them.")
 
 
 def _tables(record: RunRecord) -> dict[str, Writer]:

@@ -240,7 +240,7 @@ def test_what_has_no_meaning_is_refused(here, lines, words):
 
 def test_acronyms_show_by_name_and_are_saved_as_na(here):
     ran = here.solve("Acronym wet; Parameter z(*) / a wet, b 2, '' 3 /; display z;")
-    assert "wet" in ran.out
+    assert "wet" in ran.out and "The acronyms in z are saved as NA" in ran.out
     assert [list(row.values()) for row in ran.rows("z")] == [["a", "NA"], ["b", "2.0"], ["", "3.0"]]
     assert not (ran.folder / "wet.csv").exists()
 

@@ -64,7 +64,11 @@ class Optimisation:
         if not limits.iterations:
             return call.checked(statement.method == "mip")
         if not any(self._is_curved):
-            return call.on_highs(self._linear, statement)
+            answer = call.on_highs(self._linear, statement)
+            overrun = limits.warnings_after(
+                answer.iterations * (statement.method == "mip"), statement
+            )
+            return replace(answer, warnings=answer.warnings + overrun)
         linear_rows = ~np.repeat(self._is_curved, [len(block.keys) for block in instance.blocks])
         if ipopt.is_installed() or call.is_settled:
             answer = call.on_ipopt(linear_rows, is_warm=self._starts_from_a_solution())

@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from eqspec_compiler.errors import ModelWarning, counted
 from eqspec_compiler.statements import Solve
 
 from ...solvers.mcp import Path, Problem, Solution, solve_problem
@@ -92,7 +91,7 @@ class Complementarity:
             partners,
             seconds,
             square.undefined_points,
-            _past_iterlim(statement, limits) if iterations > limits.iterations else (),
+            limits.warnings_after(iterations, statement),
             functools.partial(_alternatives, square, problem, solution.x),
         )
 
@@ -158,13 +157,6 @@ def _same(these: Sequence[Any], those: Sequence[Any]) -> bool:
 
 def _between(old: Any, new: Any, share: float) -> Any:
     return np.where(np.isfinite(old) & np.isfinite(new), old + share * (new - old), new)
-
-
-def _past_iterlim(statement: Solve, limits: Limits) -> tuple[ModelWarning]:
-    allowed = counted(int(limits.iterations), "iteration")
-    why = "eqspec's steps are not those of GAMS's solvers, so only iterlim = 0 and reslim stop it."
-    message = f"{statement.model.name} went on past the {allowed} of iterlim"
-    return (ModelWarning(message, statement.span, (why,)),)
 
 
 def _alternatives(square: Square, problem: Problem, x: Floats) -> Alternatives | None:

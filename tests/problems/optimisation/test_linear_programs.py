@@ -211,3 +211,14 @@ def test_a_branch_that_is_infeasible_is_not_taken_for_unbounded(here):
         place.. s('right','length') - s('left','length') =e= 4;
         goal.. z =e= sum(side, s(side,'length')); Model m / all /; Solve m using mip max z;""")
     assert ran["z"] == 4
+
+
+def test_a_mip_goes_past_iterlim_and_says_so(here):
+    """Each of 13 sites covers itself and the next two, so 5 are needed."""
+    ran = here.solve("""
+        Set i / 1*13 /; Binary Variable x(i); Variable z; Equations cover(i), cost;
+        cover(i).. x(i) + x(i++1) + x(i++2) =g= 1;
+        cost.. z =e= sum(i, x(i));
+        Model m / all /; m.iterlim = 1; Solve m using mip minimizing z;
+    """)
+    assert ran["z"] == 5 and "m went on past the 1 iteration of iterlim" in ran.err
