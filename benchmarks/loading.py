@@ -65,25 +65,43 @@ def long():
 
 
 def workbook():
-    for name, regions, stray in (("big", 60, 0), ("near", 1, 0), ("far", 1, 1_000_000)):
-        # Written by another process, whose memory the measured ones do not start from.
-        subprocess.run(
-            [sys.executable, __file__, "--write", name, str(regions), str(stray)], check=True
-        )
-    read = "CalamineWorkbook.from_path('big.xlsx').get_sheet_by_index(0).to_python()"
-    measure("300,000 rows: calamine", "-c", f"from python_calamine import *; {read}")
-    solve("300,000 rows of a workbook", LONG_MODEL.format("big.xlsx", 300_000))
-    solve("5,000 rows of a workbook", LONG_MODEL.format("near.xlsx", 5_000))
-    solve("the same with a remark in cell AN1000001", LONG_MODEL.format("far.xlsx", 5_000))
+    for ending in (".xlsx", ".ods"):
+        big, near, far = (name + ending for name in ("big", "near", "far"))
+        for name, regions, stray in ((big, 60, 0), (near, 1, 0), (far, 1, 1_000_000)):
+            # Written by another process, whose memory the measured ones do not start from.
+            subprocess.run(
+                [sys.executable, __file__, "--write", name, str(regions), str(stray)], check=True
+            )
+        read = f"CalamineWorkbook.from_path('{big}').get_sheet_by_index(0).to_python()"
+        measure(f"300,000 rows of {big}: calamine", "-c", f"from python_calamine import *; {read}")
+        solve(f"300,000 rows of {big}", LONG_MODEL.format(big, 300_000))
+        solve(f"5,000 rows of {near}", LONG_MODEL.format(near, 5_000))
+        solve("the same with a remark in cell AN1000001", LONG_MODEL.format(far, 5_000))
 
 
 def write_workbook(name, regions, stray_row):
-    with xlsxwriter.Workbook(f"{name}.xlsx") as book:
+    rows = [("r", "c", "t", "value"), *records(int(regions))]
+    (write_ods if name.endswith(".ods") else write_xlsx)(name, rows, int(stray_row))
+
+
+def write_xlsx(name, rows, stray_row):
+    with xlsxwriter.Workbook(name) as book:
         sheet = book.add_worksheet("q")
-        for row, cells in enumerate([("r", "c", "t", "value"), *records(int(regions))]):
+        for row, cells in enumerate(rows):
             sheet.write_row(row, 0, cells)
-        if int(stray_row):
-            sheet.write(int(stray_row), 39, "a remark")
+        if stray_row:
+            sheet.write(stray_row, 39, "a remark")
+
+
+def write_ods(name, rows, stray_row):
+    sys.path.append(str(Path(__file__).absolute().parent.parent / "tests"))
+    from sheets import ods_cell, ods_row, save_ods_xml
+
+    lines = [ods_row(map(ods_cell, cells)) for cells in rows]
+    if stray_row:
+        lines.append(ods_row([ods_cell(None)], stray_row - len(rows)))
+        lines.append(ods_row([ods_cell(None, 39), ods_cell("a remark")]))
+    save_ods_xml(name, {"q": "".join(lines)})
 
 
 def download():

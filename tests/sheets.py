@@ -1,8 +1,10 @@
 """One invented table in the many forms that people give it."""
 
 import csv
+import html
 import io
 import unicodedata
+import zipfile
 
 import pandas as pd
 import xlwt
@@ -92,3 +94,37 @@ def save(path, sheets):
             pd.DataFrame([dict(enumerate(row)) for row in rows], dtype=object).to_excel(
                 writer, sheet_name=name, header=False, index=False
             )
+
+
+def save_ods_xml(path, sheets):
+    """Each sheet is the XML of its rows, for the runs and errors that pandas does not write."""
+    kind = "application/vnd.oasis.opendocument.spreadsheet"
+    spaces = " ".join(
+        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
+        for name in ("office", "table", "text", "calcext", "manifest")
+    )
+    tables = (f'<table:table table:name="{n}">{rows}</table:table>' for n, rows in sheets.items())
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("mimetype", kind, zipfile.ZIP_STORED)
+        archive.writestr("META-INF/manifest.xml", f"<manifest:manifest {spaces}/>")
+        archive.writestr(
+            "content.xml",
+            f"<office:document-content {spaces}><office:body><office:spreadsheet>"
+            f"{''.join(tables)}</office:spreadsheet></office:body></office:document-content>",
+        )
+
+
+def ods_cell(value, count=1):
+    repeats = f' table:number-columns-repeated="{count}"' * (count > 1)
+    if value is None:
+        return f"<table:table-cell{repeats}/>"
+    kind = '"string"' if isinstance(value, str) else f'"float" office:value="{value}"'
+    return (
+        f"<table:table-cell{repeats} office:value-type={kind}>"
+        f"<text:p>{html.escape(str(value), quote=False)}</text:p></table:table-cell>"
+    )
+
+
+def ods_row(cells, count=1):
+    repeats = f' table:number-rows-repeated="{count}"' * (count > 1)
+    return f"<table:table-row{repeats}>{''.join(cells)}</table:table-row>"

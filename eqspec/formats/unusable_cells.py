@@ -14,7 +14,7 @@ from eqspec_compiler.sources import column_letters
 from . import sheet_xml
 from .ranges import cell_position
 
-_NO_VALUE = "a formula with no stored value (open the workbook in Excel and save it)"
+NO_VALUE = "a formula with no stored value (open the workbook in Excel and save it)"
 
 Found = dict[tuple[int, int], str]
 
@@ -80,55 +80,11 @@ class XlsxArchive:
                     and not parts.get("v")
                     and not (cell.get("t") == "str" and "v" in parts)
                 ):
-                    found[row, column] = _NO_VALUE
+                    found[row, column] = NO_VALUE
                 elif "f" in parts and parts["v"] == "0":
-                    zero_formulas[row, column] = _NO_VALUE
+                    zero_formulas[row, column] = NO_VALUE
                 elif "f" in parts:
                     calculated = True
             line.clear()
         # Some programs write 0 for every formula and leave the calculation to Excel.
         return found | zero_formulas if self._never_calculated and not calculated else found
-
-
-class OdsArchive:
-    def __init__(self, archive: zipfile.ZipFile) -> None:
-        content = ElementTree.fromstring(archive.read("content.xml"))  # noqa: S314
-        self.defined_names: dict[str, str] = {}
-        # Calamine reads every sheet of an .ods as it opens it, so all must be checked first.
-        self._found = {
-            _attributes(table)["name"]: self._scan(table)
-            for table in content.iterfind(".//{*}spreadsheet/{*}table")
-        }
-
-    def unusable(self, sheet: str) -> Found:
-        return self._found[sheet]
-
-    @staticmethod
-    def _scan(table: ElementTree.Element) -> Found:
-        found: Found = {}
-        row = width = 0
-        for line in table.iterfind(".//{*}table-row"):
-            height, column = int(_attributes(line).get("number-rows-repeated", 1)), 0
-            for cell in line:
-                attributes = _attributes(cell)
-                repeats = int(attributes.get("number-columns-repeated", 1))
-                if "value-type" in attributes or "formula" in attributes:
-                    width = max(width, column + repeats)
-                    if (row + height) * width > limits.SHEET_CELLS:
-                        raise TooWide(_attributes(table)["name"], row + height, width)
-                what = (
-                    _NO_VALUE
-                    if "formula" in attributes and "value-type" not in attributes and not len(cell)
-                    else ""
-                )
-                if attributes.get("value-type") == "error":
-                    what = "".join(cell.itertext()) or "an error"
-                if what:
-                    found |= {
-                        (row + down, column + across): what
-                        for down in range(height)
-                        for across in range(repeats)
-                    }
-                column += repeats
-            row += height
-        return found

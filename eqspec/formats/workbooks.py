@@ -4,7 +4,7 @@ import datetime
 import io
 import itertools
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -16,7 +16,8 @@ from eqspec_compiler.symbols import label_key
 
 from . import sheet_xml
 from .grid import CellColumn, ColumnBuilder, Content, DataError, Grid, Unusable, cleaned
-from .unusable_cells import Found, OdsArchive, TooWide, XlsxArchive
+from .ods_xml import Marks
+from .unusable_cells import Found, TooWide, XlsxArchive
 
 SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 _BATCH = 1_000
@@ -37,11 +38,9 @@ class Workbook:
     def __init__(self, raw: bytes, name: str) -> None:
         self.name = name
         self._grids: dict[str, Grid] = {}
-        self._reader: _OldExcel | _Zipped = self._guarded(
-            _OldExcel if raw.startswith(_OLD_EXCEL) else _Zipped, raw
-        )
+        self._reader = self._guarded(_reader_of, raw)
         self.sheet_names: list[str] = self._reader.sheet_names
-        self.defined_names = self._reader.defined_names
+        self.defined_names: dict[str, str] = self._reader.defined_names
 
     def _guarded(self, action: Any, argument: Any) -> Any:
         try:
@@ -125,58 +124,85 @@ def _content(value: Any) -> Content:
     return str(value.date() if is_midnight else value)
 
 
-class _Zipped:
-    def __init__(self, raw: bytes) -> None:
-        from python_calamine import CalamineWorkbook, SheetTypeEnum
+def _reader_of(raw: bytes) -> "_OldExcel | _Excel | _OpenDocument":
+    if raw.startswith(_OLD_EXCEL):
+        return _OldExcel(raw)
+    archive = zipfile.ZipFile(io.BytesIO(raw))
+    if sum(item.file_size for item in archive.infolist()) > limits.UNPACKED_WORKBOOK_BYTES:
+        raise ValueError(f"unpacked, it is larger than {limits.UNPACKED_WORKBOOK_BYTES:,} bytes")
+    return (_OpenDocument if "content.xml" in archive.namelist() else _Excel)(archive, raw)
 
-        archive = self._zip = zipfile.ZipFile(io.BytesIO(raw))
-        if sum(item.file_size for item in archive.infolist()) > limits.UNPACKED_WORKBOOK_BYTES:
-            raise ValueError(
-                f"unpacked, it is larger than {limits.UNPACKED_WORKBOOK_BYTES:,} bytes"
-            )
-        self._archive = (
-            OdsArchive(archive) if "content.xml" in archive.namelist() else XlsxArchive(archive)
-        )
+
+def _opened(raw: bytes) -> Any:
+    from python_calamine import CalamineWorkbook
+
+    return CalamineWorkbook.from_filelike(io.BytesIO(raw))
+
+
+def _worksheets(book: Any) -> list[str]:
+    from python_calamine import SheetTypeEnum
+
+    return [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+
+
+def _with_parts(
+    archive: zipfile.ZipFile, parts: Mapping[str, Sequence[bytes | memoryview]]
+) -> bytes:
+    """A copy in which these, given in pieces, stand for the archive's own."""
+    copy = io.BytesIO()
+    # Packed, because calamine holds a file several times over.
+    with zipfile.ZipFile(copy, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as other:
+        for name in archive.namelist():
+            with other.open(name, "w") as part:
+                part.writelines(parts[name] if name in parts else [archive.read(name)])
+    return copy.getvalue()
+
+
+def _require_room(sheet: str, rows: Sequence[int], columns: Sequence[int]) -> None:
+    if len(rows) * len(columns) > limits.SHEET_CELLS:
+        raise TooWide(sheet, rows[-1] + 1, columns[-1] + 1)
+
+
+class _Excel:
+    def __init__(self, archive: zipfile.ZipFile, raw: bytes) -> None:
+        self._zip, self._archive = archive, XlsxArchive(archive)
         self.defined_names = self._archive.defined_names
-        self._book = CalamineWorkbook.from_filelike(io.BytesIO(raw))
-        self.sheet_names = [
-            s.name for s in self._book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet
-        ]
+        self._book = _opened(raw)
+        self.sheet_names = _worksheets(self._book)
 
     def sheet(self, name: str) -> _Sheet:
-        from python_calamine import CalamineWorkbook
-
-        book, compact = self._book, None
-        if isinstance(self._archive, OdsArchive):
-            unusable = self._archive.unusable(name)
-        else:
-            part = self._archive.parts[name]
-            xml = self._zip.read(part)
-            unusable, compact = self._archive.unusable(xml), sheet_xml.compacted(xml)
-            del xml
-            if len(compact.rows) * len(compact.columns) > limits.SHEET_CELLS:
-                raise TooWide(name, compact.rows[-1] + 1, compact.columns[-1] + 1)
-            if compact.xml:
-                book = CalamineWorkbook.from_filelike(self._with_sheet(part, compact.xml))
+        book, part = self._book, self._archive.parts[name]
+        xml = self._zip.read(part)
+        unusable, compact = self._archive.unusable(xml), sheet_xml.compacted(xml)
+        del xml
+        _require_room(name, compact.rows, compact.columns)
+        if compact.xml:
+            others = dict.fromkeys(self._archive.parts.values(), ())
+            book = _opened(_with_parts(self._zip, {**others, part: [compact.xml]}))
         sheet = book.get_sheet_by_name(name)
         cells = sheet.to_python(skip_empty_area=False)
         rows, columns = range(len(cells)), range(len(cells[0]) if cells else 0)
         merged = sheet.merged_cell_ranges or []
-        if compact and compact.xml:
+        if compact.xml:
             return _Sheet(cells, compact.rows[: len(cells)], compact.columns, merged, unusable)
         return _Sheet(cells, rows, columns, merged, unusable)
 
-    def _with_sheet(self, part: str, xml: bytes) -> io.BytesIO:
-        """A copy of the workbook in which that is the only sheet with cells."""
-        assert isinstance(self._archive, XlsxArchive)
-        copy, sheets = io.BytesIO(), set(self._archive.parts.values())
-        with zipfile.ZipFile(copy, "w") as archive:
-            for name in self._zip.namelist():
-                archive.writestr(
-                    name, xml * (name == part) if name in sheets else self._zip.read(name)
-                )
-        copy.seek(0)
-        return copy
+
+class _OpenDocument:
+    def __init__(self, archive: zipfile.ZipFile, raw: bytes) -> None:
+        self._marks = Marks()
+        if pieces := self._marks.placed_in(archive.read("content.xml")):
+            raw = _with_parts(archive, {"content.xml": pieces})
+        del pieces
+        self._book = _opened(raw)
+        self.defined_names: dict[str, str] = {}
+        self.sheet_names = _worksheets(self._book)
+
+    def sheet(self, name: str) -> _Sheet:
+        cells = self._book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+        cells, rows, columns = self._marks.restored(cells)
+        _require_room(name, rows, columns)
+        return _Sheet(cells, rows, columns, [], {})
 
 
 class _OldExcel:
