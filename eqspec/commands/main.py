@@ -78,7 +78,7 @@ def collect_garbage_seldom() -> None:
 def as_process() -> None:
     collect_garbage_seldom()
     keep_freed_memory()
-    if sys.argv[1:2] == ["solve"]:
+    if sys.argv[1:2] in (["solve"], ["check"]):
         defer_unused_numpy()
     try:
         status = main()

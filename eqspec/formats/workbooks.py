@@ -16,7 +16,6 @@ from eqspec_compiler.symbols import label_key
 
 from . import sheet_xml
 from .grid import CellColumn, ColumnBuilder, Content, DataError, Grid, Unusable, cleaned
-from .ods_xml import Marks
 from .unusable_cells import Found, TooWide, XlsxArchive
 
 SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
@@ -190,6 +189,8 @@ class _Excel:
 
 class _OpenDocument:
     def __init__(self, archive: zipfile.ZipFile, raw: bytes) -> None:
+        from .ods_xml import Marks  # its patterns take as long to compile as a small table to read
+
         self._marks = Marks()
         if pieces := self._marks.placed_in(archive.read("content.xml")):
             raw = _with_parts(archive, {"content.xml": pieces})

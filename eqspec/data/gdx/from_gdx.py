@@ -43,6 +43,8 @@ class GdxSources(InputFiles):
         """The path of the file that the load names, if this run has made it."""
         is_default = request.file is None and self._default and not self._override
         name = self._default[0] if is_default and self._default else request.file or ""
+        if not name.casefold().endswith(".gdx"):
+            return None
         path = request.span.line.folder.absolute() / name.replace("\\", "/")
         return path if self.gdx.has_made(str(path)) else None
 

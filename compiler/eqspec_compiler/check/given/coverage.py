@@ -15,6 +15,7 @@ from ...program import Program
 from ...sources import Codes, LabelColumn, Table
 from ...symbols import UNIVERSE, Kind, Symbol, label_key
 from ...syntax.cursor import Word
+from ...tuples import codes
 from ..context import Context
 
 _MOST_NAMED = 8
@@ -122,7 +123,8 @@ class Coverage:
                 columns = (table.labels[at] for at in places)
                 named.append(np.column_stack(list(map(_numbers, columns, members))))
         present = np.concatenate(named)
-        present = np.unique(present[(present >= 0).all(axis=1)], axis=0)
+        present = present[(present >= 0).all(axis=1)]
+        present = present[np.unique(codes(present), return_index=True)[1]]
         if count := math.prod(map(len, members)) - len(present):
             # Both lists are in order, so the gaps show as they are walked side by side.
             rows, first = map(tuple, present), list[tuple[str, ...]]()
