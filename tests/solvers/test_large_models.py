@@ -37,18 +37,54 @@ def test_hard_data_keep_walras_law_and_the_quotas(here):
     assert ran.manifest["solves"][0]["iterations"] < 40
 
 
+SHOCK, SOLVE = "t(i,r,s) = t0(i,r,s)/2;", "Solve world using mcp;"
+BY_DEGREES = f"""Set k / k1*k12 /;
+loop(k, t(i,r,s)$x0(i,r,s) = (1 + t0(i,r,s)) * (4/(1 + t0(i,r,s)))**(ord(k)/12) - 1; {SOLVE});"""
+LEONTIEF = "sum(j, z0(j,i,r)*pa(j,r)) + va0(i,r)*pva(i,r) =g= y0(i,r)*p(i,r)"
+NESTED = {  # so that the price indices go round in a circle
+    LEONTIEF: "sqr((sum(j, z0(j,i,r)*pa(j,r)**0.5) + va0(i,r)*pva(i,r)**0.5)/y0(i,r)) =g= p(i,r)",
+    "z0(j,i,r)*y(i,r)": "z0(j,i,r)*y(i,r)*(p(i,r)/pa(j,r))**0.5",
+    "va0(i,r)*y(i,r)": "va0(i,r)*y(i,r)*(p(i,r)/pva(i,r))**0.5",
+}
+
+
+@pytest.mark.parametrize(
+    ("changes", "switch"), [({}, "uneven"), ({}, "elastic"), ({}, "quotas"), (NESTED, "elastic")]
+)
+def test_every_tariff_at_300_percent_ends_where_small_steps_do(here, changes, switch):
+    model, options = WORLD, (*sized(14, 13), "--define", f"{switch}=1")
+    for before, after in changes.items():
+        assert before in model
+        model = model.replace(before, after)
+    at_once = here.solve(model.replace(SHOCK, "t(i,r,s)$x0(i,r,s) = 3;"), *options)
+    by_degrees = here.solve(model.replace(SOLVE, BY_DEGREES), *options)
+    assert at_once["walras"] == pytest.approx(0, abs=1e-9)
+    assert at_once["world_trade"] < 0.7
+    assert at_once["w"] == pytest.approx(by_degrees["w"], rel=1e-8)
+    assert at_once.manifest["solves"][0]["iterations"] < 50
+
+
 def test_a_crowded_model_with_no_numeraire_is_told_so(here):
     ran = here.solve(WORLD.replace("w.fx('labour','r1') = 1;", ""), *sized(18, 16))
     assert "There is no numeraire" in ran.err
 
 
-def test_definitions_are_ordered_and_a_circle_is_left_out():
+def test_definitions_are_ordered_and_a_circle_is_cut_at_its_most_used_variable():
     def slopes(x):
         # x0 = x1**2, x1 = x2**2, and a circle: x2 = x3**2, x3 = x2**2
         return csr_array(np.eye(4) - 2 * np.eye(4)[[1, 2, 3, 2]] * x)
 
     links = chain(slopes(np.ones(4)), slopes(np.full(4, 1.1)), np.zeros(4, bool))
-    assert [link.columns.tolist() for link in links] == [[1], [0]]
+    assert [link.columns.tolist() for link in links] == [[1, 3], [0]]
+
+
+def test_a_sum_defines_its_total_and_no_part():
+    def slopes(x):
+        # x0 + x1 = x2, and two rows that define nothing
+        return csr_array([[1, 1, -1], [0, 0, x[2]], [x[0], x[1], x[2]]])
+
+    links = chain(slopes(np.ones(3)), slopes(np.full(3, 1.1)), np.zeros(3, bool))
+    assert [link.columns.tolist() for link in links] == [[2]]
 
 
 def test_a_problem_with_nothing_to_define_has_no_chain():

@@ -12,6 +12,7 @@ from .linear import SMALL, Factorizer
 from .newton import newton
 from .problem import Path, Problem, Solution, Status, Vector
 from .proximal import proximal
+from .ratios import newton_in_ratios
 from .scaling import own_units, symmetric_units
 from .search import Budget, Search, Stop
 from .system import System
@@ -82,6 +83,8 @@ def _climb(search: Search, is_warm: bool, path: Path | None) -> bool:
     first = search.first
     if _direct(search, is_warm):
         return True
+    if (_is_slight(first, is_warm) or not _is_calibrated(first)) and _in_ratios(search):
+        return True
     if _newton(search, first, substitutes=True) or _proximal(search, first, 150):
         return True
     path = path or from_start(search.problem, first.start.y * first.units)
@@ -104,20 +107,35 @@ def _direct(search: Search, is_warm: bool) -> bool:
     if is_near and search.finish(first, first.start):
         return True
     has_many_bounds = first.is_bounded.sum() > _MANY_BOUNDS
-    at_bound = (first.start.y == first.lower) | (first.start.y == first.upper)
-    # A calibrated model starts off its bounds, but for its quota rents, and mostly stays off them.
-    is_calibrated = (has_many_bounds or size >= SMALL) and at_bound.mean() < _CALIBRATED
-    if is_calibrated:
+    if is_calibrated := _is_calibrated(first):
         if not is_near and error < _FAR and search.finish(first, first.start):
             return True
-        # After a small change to a small model, the search for definitions would not pay.
-        system = first if is_warm and size < SMALL else first.substituted() or first
+        if not _is_slight(first, is_warm) and _in_ratios(search):
+            return True
+        system = first if _is_slight(first, is_warm) else first.substituted() or first
         if search.follow(system, newton(system, system.start), 15 if system is first else 40):
             return True
     if has_many_bounds:
         # Newton's method changes few bounds a step, so with many of them it only gets a short turn.
         return _among_bounds(search, 15 if is_warm and size < 5_000 and not is_calibrated else 0)
     return _newton(search, first) or _interior(search, first, 0.03) or _interior(search, first, 1.0)
+
+
+def _is_calibrated(system: System) -> bool:
+    """A large model that starts off its bounds, but for its quota rents, mostly stays off them."""
+    y = system.start.y
+    is_large = system.is_bounded.sum() > _MANY_BOUNDS or len(y) >= SMALL
+    return bool(is_large and ((y == system.lower) | (y == system.upper)).mean() < _CALIBRATED)
+
+
+def _is_slight(system: System, is_warm: bool) -> bool:
+    """After a small change to a small model, the search for definitions would seldom pay."""
+    return is_warm and len(system.units) < SMALL
+
+
+def _in_ratios(search: Search) -> bool:
+    system = search.first.off_bounds().substituted()
+    return system is not None and search.follow(system, newton_in_ratios(system), 100)
 
 
 def _among_bounds(search: Search, turn: int) -> bool:

@@ -38,7 +38,7 @@ def _phi(a: Vector, b: Vector, applies: Mask) -> tuple[Vector, Vector, Vector]:
     return np.where(applies, value, b), np.where(applies, by_a, 0.0), np.where(applies, by_b, 1.0)
 
 
-def _equations(system: System, point: Point) -> tuple[Vector, Vector, Vector]:
+def equations(system: System, point: Point) -> tuple[Vector, Vector, Vector]:
     if not system.has_any_upper:
         return _phi(point.y - system.lower, point.g, system.has_lower)
     inner, by_room, by_g = _phi(system.upper - point.y, -point.g, system.has_upper)
@@ -47,7 +47,7 @@ def _equations(system: System, point: Point) -> tuple[Vector, Vector, Vector]:
 
 
 def merit(system: System, point: Point) -> float:
-    value = _equations(system, point)[0]
+    value = equations(system, point)[0]
     return math.sqrt(dot(value, value))
 
 
@@ -56,7 +56,7 @@ def newton(system: System, point: Point) -> Iterator[Point]:
     recent = collections.deque([merit(system, point)], _MEMORY)
     best, waited, caution = recent[0], 0, 1.0
     while waited < _PATIENCE and best > 0:
-        value, by_y, by_g = _equations(system, point)
+        value, by_y, by_g = equations(system, point)
         error = float(np.abs(value).max())
         proximal = max(caution * _PROXIMAL * min(1.0, error), 1e-11)
         solve = system.factor(point.y, by_y + proximal * by_g, by_g)

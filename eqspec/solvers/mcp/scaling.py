@@ -12,13 +12,14 @@ from typing import TypeAlias
 import numpy as np
 from scipy.sparse import csr_array
 
-from .matrices import magnitudes, row_maxima
+from .matrices import magnitudes, row_maxima, with_entries
 from .problem import Vector
 
 # From x, F and J to the units of the variables and of the rows.
 Scaling: TypeAlias = Callable[[Vector, Vector, csr_array], tuple[Vector, Vector]]
 
 _ROUNDS = 4
+_PIECE = 32_768  # entries whose temporaries stay in the processor's cache
 _EXTREME = 200  # powers of 2
 
 
@@ -61,6 +62,15 @@ def symmetric_units(x: Vector, f: Vector, jacobian: csr_array) -> tuple[Vector, 
 
 def own_units(x: Vector, f: Vector, jacobian: csr_array) -> tuple[Vector, Vector]:
     return np.ones(len(x)), np.ones(len(x))
+
+
+def scaled(jacobian: csr_array, units: Vector, sizes: Vector) -> csr_array:
+    slopes = (1 / sizes).repeat(jacobian.indptr[1:] - jacobian.indptr[:-1])
+    slopes *= jacobian.data
+    for start in range(0, len(slopes), _PIECE):
+        piece = slice(start, start + _PIECE)
+        slopes[piece] *= units.take(jacobian.indices[piece])
+    return with_entries(jacobian, slopes)
 
 
 def _power_of_two(values: Vector) -> Vector:

@@ -89,6 +89,9 @@ class Search:
         return error < min(100 * _WORTH_FINISHING, tried_at) and self.finish(system, point)
 
     def finish(self, system: System, start: Point) -> bool:
+        if system.chain:  # it has come a long way, and the last steps need no definitions
+            system = self.system(start.y * system.units)
+            start = system.start
         if self._settles(system, start, SLIGHT):
             return True
         is_there = system.largest_error(start) < _ALL_BUT_SOLVED

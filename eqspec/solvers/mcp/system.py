@@ -9,12 +9,10 @@ from scipy.sparse import csr_array
 
 from .definitions import Definitions, chain
 from .linear import Factorizer, LinearSolve
-from .matrices import with_entries
-from .problem import Problem, Vector, dot
-from .scaling import Scaling, natural_units
+from .problem import Mask, Problem, Vector, dot
+from .scaling import Scaling, natural_units, scaled
 
 _STEEPEST = 1e12
-_PIECE = 32_768  # entries whose temporaries stay in the processor's cache
 _NUDGE = 1e-8
 _ROUGHEST = 1e-2
 _NOISE_FLOOR = 1e-7
@@ -31,27 +29,36 @@ class System:
     def __init__(
         self, problem: Problem, x: Vector, factorizer: Factorizer, scaling: Scaling = natural_units
     ) -> None:
-        self.problem, self._factorizer = problem, factorizer
+        self.problem, self.factorizer = problem, factorizer
         f, jacobian = problem.function(x), problem.jacobian(x)
         # Where large constants cancel, a row's rounding error must not look like its whole size.
         least = np.maximum(np.abs(f), _NOISE_FLOOR * problem.given_sizes(x))
         self.units, self._sizes = scaling(x, least, jacobian)
         # `floor` and `ceiling` confine the search; `lower` and `upper` also excuse a row.
         self.floor, self.ceiling = problem.lower / self.units, problem.upper / self.units
-        self.lower = np.where(problem.is_equality, -np.inf, self.floor)
-        self.upper = np.where(problem.is_equality, np.inf, self.ceiling)
-        self.has_lower, self.has_upper = np.isfinite(self.lower), np.isfinite(self.upper)
-        self.has_any_upper = bool(self.has_upper.any())
-        self.is_bounded = self.has_lower | self.has_upper
+        self._hold(problem.is_equality)
         # An equality may be written either way round. A pull toward a centre needs it rising.
         self._sizes = np.where(
             ~self.is_bounded & (jacobian.diagonal() < 0), -self._sizes, self._sizes
         )
-        self._chain: list[Definitions] = []
+        self.chain: list[Definitions] = []
         self.pull, self.centre = 0.0, x / self.units
         self.start = Point(self.centre, f / self._sizes)
         self._known: tuple[Vector, csr_array] | None
         self._known = self.centre, self._finite(self.centre, jacobian)
+
+    def _hold(self, is_equality: Mask) -> None:
+        self.lower = np.where(is_equality, -np.inf, self.floor)
+        self.upper = np.where(is_equality, np.inf, self.ceiling)
+        self.has_lower, self.has_upper = np.isfinite(self.lower), np.isfinite(self.upper)
+        self.has_any_upper = bool(self.has_upper.any())
+        self.is_bounded = self.has_lower | self.has_upper
+
+    def off_bounds(self) -> "System":
+        """With the rows held as equalities whose variables start between their bounds."""
+        other, y = copy.copy(self), self.start.y
+        other._hold(self.problem.is_equality | ((self.floor < y) & (y < self.ceiling)))
+        return other
 
     def pulled(self, pull: float, centre: Vector) -> "System":
         perturbed = copy.copy(self)
@@ -74,16 +81,16 @@ class System:
         shake = 1e-3 * np.random.default_rng(0).uniform(-1, 1, len(y))
         nearby = self.confined(y + shake * np.where(y == 0, 1, y))
         here, other = self.jacobian(y), copy.copy(self)
-        other._chain = chain(here, other.jacobian(nearby), self.is_bounded)
+        other.chain = chain(here, other.jacobian(nearby), self.is_bounded)
         other._known, start = None, other.at(y)
-        if start is None or not other._chain:
+        if start is None or not other.chain:
             return None
         other.start = start
         return other
 
     def at(self, y: Vector) -> Point | None:
         """None where F is not defined."""
-        for rows, columns, slopes in self._chain:
+        for rows, columns, slopes in self.chain:
             g, y = self.problem.function(y * self.units)[rows] / self._sizes[rows], y.copy()
             y[columns] -= np.where(np.isfinite(g), g / slopes, 0)
             y = self.confined(y)
@@ -123,27 +130,19 @@ class System:
         return self._known[1]
 
     def _finite(self, y: Vector, slopes: csr_array) -> csr_array:
-        matrix = self._scaled(slopes)
+        matrix = scaled(slopes, self.units, self._sizes)
         if not np.isfinite(matrix.data).all():
             nearby = self.confined(np.where(y + _NUDGE < self.ceiling, y + _NUDGE, y - _NUDGE))
-            matrix = self._scaled(self.problem.jacobian(nearby * self.units))
+            matrix = scaled(self.problem.jacobian(nearby * self.units), self.units, self._sizes)
             matrix.data = np.clip(np.nan_to_num(matrix.data), -_STEEPEST, _STEEPEST)
         return matrix
-
-    def _scaled(self, matrix: csr_array) -> csr_array:
-        slopes = (1 / self._sizes).repeat(matrix.indptr[1:] - matrix.indptr[:-1])
-        slopes *= matrix.data
-        for start in range(0, len(slopes), _PIECE):
-            piece = slice(start, start + _PIECE)
-            slopes[piece] *= self.units.take(matrix.indices[piece])
-        return with_entries(matrix, slopes)
 
     def factor(
         self, y: Vector, diagonal: Vector, weights: Vector, *, insists: bool = True
     ) -> LinearSolve | None:
         """Factors diag(diagonal) + diag(weights) G'(y). None if that is singular."""
         diagonal = diagonal + self.pull * weights if self.pull else diagonal
-        return self._factorizer.factor(self.jacobian(y), diagonal, weights, insists=insists)
+        return self.factorizer.factor(self.jacobian(y), diagonal, weights, insists=insists)
 
 
 def step_accuracy(error: float) -> float:

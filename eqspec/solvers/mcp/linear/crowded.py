@@ -20,6 +20,7 @@ from .gmres import ROUNDING, gmres, norm
 _FIRST_THRESHOLD = 0.2
 _THRESHOLDS = 0.01, 0.4
 _NOTCH = 0.7
+_HELD = 1e-2
 _FEW_STEPS = 12
 _MOST_STEPS = 600
 
@@ -87,7 +88,12 @@ class Crowded:
         jacobian, a, b = self._jacobian, self._a, self._b
         lengths, diagonal = np.diff(jacobian.indptr), a + b * jacobian.diagonal()
         shares = np.abs(jacobian.data)
-        sizes = np.abs(b) * np.minimum(row_maxima(jacobian, shares), self._sizes)
+        largest = row_maxima(jacobian, shares)
+        # A variable that is held at its bound moves nothing, so its entries must not hide others.
+        if (is_held := np.abs(b) * largest < _HELD * np.abs(a)).any():
+            shares *= ~is_held[jacobian.indices]
+            largest = row_maxima(jacobian, shares)
+        sizes = np.abs(b) * np.minimum(largest, self._sizes)
         scales = np.maximum(np.maximum(sizes, np.abs(a)), 1e-300)
         shares *= np.repeat(np.abs(b) / scales, lengths)
         at = np.flatnonzero(shares >= self._threshold)
