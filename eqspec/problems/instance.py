@@ -151,7 +151,8 @@ class Instance:
         for column, _ in found:
             column.places = self._places(column.symbol, column.keys)
         none = np.zeros(0, np.int64)
-        self.entry_rows = np.concatenate([none, *(rows for _, rows in found)])
+        narrow = np.int32 if self.row_count < 2**31 else np.int64
+        self.entry_rows = np.concatenate([none, *(rows for _, rows in found)], dtype=narrow)
         self.entry_columns = np.concatenate([none, *(column.places for column, _ in found)])
         ends = np.cumsum([len(rows) for _, rows in found])
         for (column, rows), end in zip(found, ends, strict=True):  # views, to hold them but once
@@ -194,8 +195,9 @@ class Instance:
 
     def _remembered(self, name: str, levels: Floats, find: Callable[[Floats], Floats]) -> Floats:
         """The solver, the judgement and the diagnostics all ask about the same few points."""
+        is_too_large = name != "terms" and len(self.entry_rows) > _MOST_REMEMBERED
         # Whoever watches for underflow needs the arithmetic done again.
-        if len(self.entry_rows) > _MOST_REMEMBERED or np.geterr()["under"] == "call":
+        if is_too_large or np.geterr()["under"] == "call":
             return find(levels)
         point = levels.tobytes()
         if name not in self._latest or self._latest[name][0] != point:

@@ -31,5 +31,5 @@ def keep_freed_memory() -> None:
 
         with contextlib.suppress(AttributeError):  # another C library
             tune = ctypes.CDLL(None).mallopt
-            tune(_MMAP_THRESHOLD, 32 << 20)
+            tune(_MMAP_THRESHOLD, 20 << 20)
             tune(_TRIM_THRESHOLD, 512 << 20)

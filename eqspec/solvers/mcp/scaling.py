@@ -12,31 +12,30 @@ from typing import TypeAlias
 import numpy as np
 from scipy.sparse import csr_array
 
-from .matrices import magnitudes, row_maxima, with_entries
+from .matrices import bands, magnitudes, row_maxima, with_entries
 from .problem import Vector
 
 # From x, F and J to the units of the variables and of the rows.
 Scaling: TypeAlias = Callable[[Vector, Vector, csr_array], tuple[Vector, Vector]]
 
 _ROUNDS = 4
-_PIECE = 32_768  # entries whose temporaries stay in the processor's cache
 _EXTREME = 200  # powers of 2
 
 
 def natural_units(x: Vector, f: Vector, jacobian: csr_array) -> tuple[Vector, Vector]:
-    slopes, lengths = magnitudes(jacobian).data, np.diff(jacobian.indptr)
+    slopes, parts = magnitudes(jacobian).data, bands(jacobian)
 
     def largest_terms(levels: Vector) -> Vector:
-        terms = levels[jacobian.indices]
-        terms *= slopes
-        return row_maxima(jacobian, terms)
+        return np.concatenate(
+            [row_maxima(band, levels.take(band.indices) * slopes[band.entries]) for band in parts]
+        )
 
     sizes = np.maximum(largest_terms(np.abs(x)), np.abs(f))
     units = np.zeros(len(x))
     for _ in range(_ROUNDS):
-        effects, shares = np.zeros(len(x)), np.repeat(np.where(sizes > 0, sizes, np.inf), lengths)
-        np.maximum.at(effects, jacobian.indices, np.divide(slopes, shares, out=shares))
-        del shares
+        effects, divisors = np.zeros(len(x)), np.where(sizes > 0, sizes, np.inf)
+        for band in parts:
+            np.maximum.at(effects, band.indices, slopes[band.entries] / band.by_entry(divisors))
         units = np.where((units == 0) & (effects > 0), 1 / effects, units)
         if units.all():
             break
@@ -65,11 +64,12 @@ def own_units(x: Vector, f: Vector, jacobian: csr_array) -> tuple[Vector, Vector
 
 
 def scaled(jacobian: csr_array, units: Vector, sizes: Vector) -> csr_array:
-    slopes = (1 / sizes).repeat(jacobian.indptr[1:] - jacobian.indptr[:-1])
-    slopes *= jacobian.data
-    for start in range(0, len(slopes), _PIECE):
-        piece = slice(start, start + _PIECE)
-        slopes[piece] *= units.take(jacobian.indices[piece])
+    slopes, inverses = np.empty(len(jacobian.data)), 1 / sizes
+    for band in bands(jacobian):
+        own = np.multiply(
+            band.by_entry(inverses), jacobian.data[band.entries], out=slopes[band.entries]
+        )
+        own *= units.take(band.indices)
     return with_entries(jacobian, slopes)
 
 

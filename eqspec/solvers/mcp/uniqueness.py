@@ -47,9 +47,7 @@ def freedom(problem: Problem, x: Vector, factorizer: Factorizer) -> Freedom | No
         jacobian = system.jacobian(y)
         inside = ((system.floor < y) & (y < system.ceiling)) | problem.is_equality
         # The price of a quota of 0, or of any idle market, moves nothing else. That is no news.
-        effects = magnitudes(jacobian).data * inside.repeat(np.diff(jacobian.indptr))
-        idle = system.is_bounded & (np.bincount(jacobian.indices, effects, len(x)) == 0)
-        del effects
+        idle = system.is_bounded & (inside.astype(float) @ magnitudes(jacobian) == 0)
         is_free = (inside | (np.abs(g) < _TIGHT)) & ~idle
         first = _null_direction(factorizer, jacobian, is_free)
         if first is None:

@@ -87,7 +87,7 @@ class Crowded:
         """The diagonal, the entries that are large in their row, and the largest of each column."""
         jacobian, a, b = self._jacobian, self._a, self._b
         lengths, diagonal = np.diff(jacobian.indptr), a + b * jacobian.diagonal()
-        shares = np.abs(jacobian.data)
+        shares = np.abs(jacobian.data, dtype=np.float32)  # in half the memory
         largest = row_maxima(jacobian, shares)
         # A variable that is held at its bound moves nothing, so its entries must not hide others.
         if (is_held := np.abs(b) * largest < _HELD * np.abs(a)).any():
@@ -95,7 +95,7 @@ class Crowded:
             largest = row_maxima(jacobian, shares)
         sizes = np.abs(b) * np.minimum(largest, self._sizes)
         scales = np.maximum(np.maximum(sizes, np.abs(a)), 1e-300)
-        shares *= np.repeat(np.abs(b) / scales, lengths)
+        shares *= np.repeat((np.abs(b) / scales).astype(np.float32), lengths)
         at = np.flatnonzero(shares >= self._threshold)
         tops = np.abs(a) / scales
         tops[jacobian.indices[at]] = self._threshold

@@ -14,7 +14,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..matrices import Pattern, row_maxima
+from ..matrices import Pattern, largest_entries
 from ..problem import Vector
 from .crowded import Crowded, Tuning
 from .elimination import Elimination, Reduction, plan
@@ -131,7 +131,7 @@ class Factorizer:
         if reduction is None:
             return Crowded(*matrix, math.inf if sizes is None else sizes, self._tuning, tries).solve
         rows = reduction.kept_rows
-        sizes = row_maxima(rows, np.abs(rows.data)) if sizes is None else sizes[reduction.kept]
+        sizes = largest_entries(rows) if sizes is None else sizes[reduction.kept]
         inner = self._iterative(matrix.reduced(reduction), tries, sizes, depth + 1)
         return _around(inner, reduction, matrix.b)
 
@@ -160,7 +160,7 @@ def _is_like_a_grid(jacobian: csr_array) -> bool:
     diagonal = np.abs(jacobian.diagonal())
     if not diagonal.all() or is_crowded(jacobian):
         return False
-    return bool(np.mean(diagonal >= row_maxima(jacobian, np.abs(jacobian.data)) / 10) > 0.99)
+    return bool(np.mean(diagonal >= largest_entries(jacobian) / 10) > 0.99)
 
 
 def _plain(matrix: _Matrix) -> _RoughSolve | None:
