@@ -68,9 +68,10 @@ def world():
 
 def hard_world():
     """The model stops if Walras' law fails, so a run that ends well has been checked by it."""
-    for switch in ("elastic", "uneven", "war", "quotas", "hard"):
-        timing = once([*EQSPEC, *_world(60, 40, switch)])
-        print(f"  60 x 40, {switch}: {_account(timing)}, {timing}")
+    once([*EQSPEC, *_world(3, 3, "hard")])  # compiles the equations
+    for switches in ("elastic", "uneven", "war", "quotas", "hard", "walls", "walls elastic"):
+        timing = once([*EQSPEC, *_world(60, 40, *switches.split())])
+        print(f"  60 x 40, {switches}: {_account(timing)}, {timing}")
 
 
 def hard_full_world():

@@ -70,6 +70,7 @@ def spatial():
 
 
 def million():
+    once([*EQSPEC, *_spatial(3)])  # compiles the equations
     timing, seconds = phases(*_spatial(200), "--out", "out")
     print(f"  {timing.out.splitlines()[0]}\n  {timing}")
     target("seconds", timing.seconds, 15)
@@ -141,6 +142,7 @@ def sweep():
 
     one, two = timed(1), timed(2)
     print(f"  200 draws of the pig model: {one:.0f} s with one worker, {two:.0f} s with two")
+    target("seconds a draw, with one worker", one / 200, 0.13)
     target("times faster on two cores", one / two, 1.6, at_least=True)
 
 

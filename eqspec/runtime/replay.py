@@ -15,7 +15,7 @@ from eqspec_compiler.symbols import Kind, Symbol
 from eqspec_compiler.tree import Call, walk
 
 from ..values.frames import Frame
-from ..values.store import Contents
+from ..values.store import Contents, Store
 from ..values.workspace import Workspace
 from .reach.readings import readings_of
 from .reach.shocks import attributes_written, target_of
@@ -35,6 +35,8 @@ class Replay:
         self.is_recording = True
         self._steps: dict[tuple[object, ...], _Step] = {}
         self._entries = 0
+        self._workspace: Workspace | None = None
+        self._stores: dict[s.Statement, list[list[Store]]] = {}
 
     def run(
         self,
@@ -43,11 +45,10 @@ class Replay:
         frame: Frame,
         do: Callable[[], None],
     ) -> None:
-        names = _names(workspace.program, statement)
-        if names is None:
+        inputs, outputs = self._stores_of(workspace, statement)
+        if not outputs:
             return do()
-        before, running = [workspace.store(*name).contents for name in names[0]], frame.row(0)
-        outputs = [workspace.store(*name) for name in names[1]]
+        before, running = [store.contents for store in inputs], frame.row(0)
         key = statement, *running.values()
         step = self._steps.get(key)
         if step and all(map(_are_equal, step.inputs, before)):
@@ -59,6 +60,14 @@ class Replay:
             self._steps[key] = _Step(before, [store.contents for store in outputs])
             self._entries += sum(len(held.keys) for part in self._steps[key] for held in part)
         return None
+
+    def _stores_of(self, workspace: Workspace, statement: s.Assign | s.Fill) -> list[list[Store]]:
+        if workspace is not self._workspace:
+            self._workspace, self._stores = workspace, {}
+        if statement not in self._stores:
+            names = _names(workspace.program, statement) or ([], [])
+            self._stores[statement] = [[workspace.store(*name) for name in part] for part in names]
+        return self._stores[statement]
 
 
 def _are_equal(these: Contents, those: Contents) -> bool:

@@ -12,6 +12,8 @@ from eqspec.session import terminal
 from eqspec.solvers.mcp import Problem
 from eqspec.solvers.mcp.continuation import from_start
 from eqspec.solvers.mcp.definitions import chain
+from eqspec.solvers.mcp.matrices import bands, largest_entries
+from eqspec.solvers.mcp.scaling import scaled
 from harness import ROOT
 
 WORLD = (ROOT / "benchmarks" / "world.eqs").read_text()
@@ -37,7 +39,7 @@ def test_hard_data_keep_walras_law_and_the_quotas(here):
     assert ran.manifest["solves"][0]["iterations"] < 40
 
 
-SHOCK, SOLVE = "t(i,r,s) = t0(i,r,s)/2;", "Solve world using mcp;"
+SOLVE = "Solve world using mcp;"
 BY_DEGREES = f"""Set k / k1*k12 /;
 loop(k, t(i,r,s)$x0(i,r,s) = (1 + t0(i,r,s)) * (4/(1 + t0(i,r,s)))**(ord(k)/12) - 1; {SOLVE});"""
 LEONTIEF = "sum(j, z0(j,i,r)*pa(j,r)) + va0(i,r)*pva(i,r) =g= y0(i,r)*p(i,r)"
@@ -56,7 +58,7 @@ def test_every_tariff_at_300_percent_ends_where_small_steps_do(here, changes, sw
     for before, after in changes.items():
         assert before in model
         model = model.replace(before, after)
-    at_once = here.solve(model.replace(SHOCK, "t(i,r,s)$x0(i,r,s) = 3;"), *options)
+    at_once = here.solve(model, *options, "--define", "walls=1")
     by_degrees = here.solve(model.replace(SOLVE, BY_DEGREES), *options)
     assert at_once["walras"] == pytest.approx(0, abs=1e-9)
     assert at_once["world_trade"] < 0.7
@@ -114,3 +116,13 @@ def test_the_path_from_the_start_begins_at_a_solution_and_ends_at_the_problem():
     with path.problem_at(0) as first, path.problem_at(1) as last:
         assert first.function(start).tolist() == [3, 0, 0]
         assert last.function(start).tolist() == [3, -4, 7]
+
+
+def test_a_matrix_of_many_bands_is_scaled_as_a_whole():
+    chance = np.random.default_rng(1)
+    dense = chance.normal(size=(600, 600)) * (chance.random((600, 600)) < 0.6)
+    dense[[0, 300, 599]] = 0
+    matrix, (units, sizes) = csr_array(dense), 2.0 ** chance.integers(-9, 9, (2, 600))
+    assert len(bands(matrix)) > 2
+    assert (scaled(matrix, units, sizes).toarray() == dense * units / sizes[:, None]).all()
+    assert (largest_entries(matrix) == np.abs(dense).max(axis=1)).all()

@@ -73,7 +73,7 @@ class Complementarity:
             iterations += solution.iterations
             seconds += time.perf_counter() - began
             levels = square.all_levels(solution.x)
-            if not (pinned.rows.any() and solution.solved):
+            if not (pinned.rows.any() and pinned.may_turn and solution.solved):
                 break
             # In INF * (y - 1), the side on which the row is slack depends on the solution.
             before, pinned = pinned, pin_infinite_rows(instance, closure, levels)

@@ -16,11 +16,14 @@ from ..instance import Instance
 class Pinned(NamedTuple):
     closure: Closure  # with the partners of those rows fixed
     rows: Mask
+    may_turn: bool = False  # an INF stands among the variables, so their levels decide its sign
 
 
 def pin_infinite_rows(instance: Instance, closure: Closure, near: Floats) -> Pinned:
     """Each row is read at the first point, from `near` on, where it has a value that can hold."""
-    if not any(np.count_nonzero(np.isinf(constant)) for constant in instance.constants()):
+    inner = (constant for group in instance.groups for constant in group.constants)
+    may_turn = any(np.count_nonzero(np.isinf(constant)) for constant in inner)
+    if not (may_turn or np.isinf(instance.offsets()).any()):
         return Pinned(closure, np.zeros(instance.row_count, bool))
     partners = instance.partners
     above, below = (
@@ -52,7 +55,7 @@ def pin_infinite_rows(instance: Instance, closure: Closure, near: Floats) -> Pin
     slack = infinite & needs_value
     start, lower, upper = closure.start.copy(), closure.lower.copy(), closure.upper.copy()
     start[partners[slack]] = lower[partners[slack]] = upper[partners[slack]] = rests[slack]
-    return Pinned(replace(closure, start=start, lower=lower, upper=upper), infinite)
+    return Pinned(replace(closure, start=start, lower=lower, upper=upper), infinite, may_turn)
 
 
 def _points(closure: Closure, near: Floats) -> Iterator[Floats]:

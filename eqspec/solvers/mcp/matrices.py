@@ -48,7 +48,7 @@ def bands(matrix: csr_array) -> list[Band]:
     starts, indices = matrix.indptr, matrix.indices
     if len(indices) <= _BAND:
         return [Band(slice(None), slice(None), starts, indices)]
-    cuts = starts.searchsorted(np.arange(_BAND, len(indices), _BAND, starts.dtype)).tolist()
+    cuts = starts.searchsorted(np.arange(_BAND, len(indices), _BAND, dtype=starts.dtype)).tolist()
     found = []
     for top, bottom in itertools.pairwise(dict.fromkeys([0, *cuts, len(starts) - 1])):
         entries, own = slice(starts[top], starts[bottom]), starts[top : bottom + 1] - starts[top]

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from .definitions import Definitions, chain
-from .linear import Factorizer, LinearSolve
+from .linear import SMALL, Factorizer, LastStep, LinearSolve
 from .problem import Mask, Problem, Vector, dot
 from .scaling import Scaling, natural_units, scaled
 
@@ -142,7 +142,10 @@ class System:
     ) -> LinearSolve | None:
         """Factors diag(diagonal) + diag(weights) G'(y). None if that is singular."""
         diagonal = diagonal + self.pull * weights if self.pull else diagonal
-        return self.factorizer.factor(self.jacobian(y), diagonal, weights, insists=insists)
+        solve = self.factorizer.factor(self.jacobian(y), diagonal, weights, insists=insists)
+        if solve and len(y) < SMALL:
+            self.factorizer.last_step = LastStep(solve, self.units, self._sizes)
+        return solve
 
 
 def step_accuracy(error: float) -> float:

@@ -18,7 +18,7 @@ from ..least_squares import dependences
 from .active_set import settled
 from .linear import SMALL, Factorizer, is_crowded
 from .matrices import magnitudes
-from .problem import Mask, Problem, Vector
+from .problem import Mask, Problem, Vector, dot
 from .system import System
 from .verdict import is_solution
 
@@ -26,6 +26,7 @@ _REGULARISER = 1e-9
 _SINGULAR = 1e6
 _ACCURACY = 1e-7  # far below the share of a random right side that lies in any one direction
 _TIGHT = 1e-10
+_MET, _REFINEMENTS = 1e-5, 4
 _STEP = 1e-3
 _SHARE = 1e-4  # of the largest change, below which a variable or row is not involved
 _MIXTURES = 3
@@ -42,13 +43,10 @@ class Freedom(NamedTuple):
 
 def freedom(problem: Problem, x: Vector, factorizer: Factorizer) -> Freedom | None:
     with np.errstate(all="ignore"):
+        if _is_plainly_unique(problem, x, factorizer):
+            return None
         system = System(problem, x, factorizer)
-        y, g = system.start
-        jacobian = system.jacobian(y)
-        inside = ((system.floor < y) & (y < system.ceiling)) | problem.is_equality
-        # The price of a quota of 0, or of any idle market, moves nothing else. That is no news.
-        idle = system.is_bounded & (inside.astype(float) @ magnitudes(jacobian) == 0)
-        is_free = (inside | (np.abs(g) < _TIGHT)) & ~idle
+        jacobian, (is_free, idle) = system.jacobian(system.start.y), _free_and_idle(system)
         first = _null_direction(factorizer, jacobian, is_free)
         if first is None:
             return None
@@ -66,6 +64,31 @@ def freedom(problem: Problem, x: Vector, factorizer: Factorizer) -> Freedom | No
         doubled = np.where(moved, 2 * x, x)
         scales = moved.sum() > 1 and x[moved].all() and is_solution(problem, doubled)
         return Freedom(moved, *_dependent_rows(matrix, free, len(x)), bool(scales), is_complete)
+
+
+def _free_and_idle(system: System) -> tuple[Mask, Mask]:
+    y, g = system.start
+    jacobian = system.jacobian(y)
+    inside = ((system.floor < y) & (y < system.ceiling)) | system.problem.is_equality
+    # The price of a quota of 0, or of any idle market, moves nothing else. That is no news.
+    idle = system.is_bounded & (inside.astype(float) @ magnitudes(jacobian) == 0)
+    return (inside | (np.abs(g) < _TIGHT)) & ~idle, idle
+
+
+def _is_plainly_unique(problem: Problem, x: Vector, factorizer: Factorizer) -> bool:
+    """Whether the last step's factors meet a random right side. No singular matrix lets them."""
+    if (last := factorizer.last_step) is None:
+        return False
+    system = System(problem, x, factorizer, lambda *_: (last.units, np.abs(last.sizes)))
+    jacobian, is_free = system.jacobian(system.start.y), _free_and_idle(system)[0]
+    d = np.zeros(len(x))
+    right = left = _kept_draws(len(x))[1] * is_free
+    for _ in range(_REFINEMENTS):
+        d += last.solve(left, _ACCURACY) * is_free
+        left = (right - jacobian @ d) * is_free
+        if dot(left, left) < _MET**2:
+            return bool(np.abs(d).max() < _SINGULAR / 10)
+    return False
 
 
 def _moved_by(system: System, step: Vector, idle: Mask) -> Mask:

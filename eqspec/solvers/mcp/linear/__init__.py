@@ -1,6 +1,6 @@
 """The linear system of a step. factorizer.py chooses among the ways of solving it."""
 
-from .factorizer import Factorizer, LinearSolve, Patterns, is_crowded
+from .factorizer import Factorizer, LastStep, LinearSolve, Patterns, is_crowded
 from .factors import SMALL
 
-__all__ = ["SMALL", "Factorizer", "LinearSolve", "Patterns", "is_crowded"]
+__all__ = ["SMALL", "Factorizer", "LastStep", "LinearSolve", "Patterns", "is_crowded"]

@@ -45,6 +45,14 @@ LinearSolve: TypeAlias = Callable[[Vector, float], Vector]
 _RoughSolve: TypeAlias = Callable[[Vector, float], Vector]
 
 
+class LastStep(NamedTuple):
+    """Its factors, and the units of the variables and rows in which they hold."""
+
+    solve: LinearSolve
+    units: Vector
+    sizes: Vector
+
+
 class Patterns:
     """What to eliminate, and in what order. That depends on no value, so later solves share it."""
 
@@ -68,6 +76,7 @@ class Factorizer:
     def __init__(self, patterns: Patterns | None = None) -> None:
         self._patterns, self._tuning = patterns or Patterns(), Tuning()
         self._has_cheap_factors = False
+        self.last_step: LastStep | None = None  # kept of a small system only
 
     def factor(
         self,
