@@ -31,7 +31,7 @@ def with_entries(matrix: Any, entries: Vector) -> Any:
     return other
 
 
-class Band(NamedTuple):
+class RowBand(NamedTuple):
     """Some rows of a matrix."""
 
     rows: slice
@@ -43,20 +43,20 @@ class Band(NamedTuple):
         return by_row[self.rows].repeat(self.indptr[1:] - self.indptr[:-1])
 
 
-def bands(matrix: csr_array) -> list[Band]:
+def bands(matrix: csr_array) -> list[RowBand]:
     """So narrow that their temporaries stay in the processor's cache."""
     starts, indices = matrix.indptr, matrix.indices
     if len(indices) <= _BAND:
-        return [Band(slice(None), slice(None), starts, indices)]
+        return [RowBand(slice(None), slice(None), starts, indices)]
     cuts = starts.searchsorted(np.arange(_BAND, len(indices), _BAND, dtype=starts.dtype)).tolist()
     found = []
     for top, bottom in itertools.pairwise(dict.fromkeys([0, *cuts, len(starts) - 1])):
         entries, own = slice(starts[top], starts[bottom]), starts[top : bottom + 1] - starts[top]
-        found.append(Band(slice(top, bottom), entries, own, indices[entries]))
+        found.append(RowBand(slice(top, bottom), entries, own, indices[entries]))
     return found
 
 
-def row_maxima(matrix: csr_array | Band, values: Vector) -> Vector:
+def row_maxima(matrix: csr_array | RowBand, values: Vector) -> Vector:
     starts, lengths = matrix.indptr[:-1], matrix.indptr[1:] - matrix.indptr[:-1]
     maxima = np.zeros(len(starts))
     if len(filled := lengths.nonzero()[0]):
