@@ -132,7 +132,7 @@ def download():
 
 
 def small():
-    measure("the 25 small tables of vpm2014, checked", "-m", "eqspec", "check", "vpm2014", runs=5)
+    measure("the small tables of vpm2014, checked", "-m", "eqspec", "check", "vpm2014", runs=5)
 
 
 if __name__ == "__main__":
