@@ -49,6 +49,8 @@ class Marks:
 
     def placed_in(self, xml: bytes) -> list[bytes | memoryview]:
         """The XML in pieces, or none if it may stay as it is."""
+        if b"</office:document-content>" not in xml[-1000:]:  # calamine would give what there is
+            raise ValueError("its content is cut short")
         pieces: list[bytes | memoryview] = []
         whole, done = memoryview(xml), 0
         sheets = [*_SHEET.finditer(xml)]

@@ -1,6 +1,7 @@
 """An .ods writes runs of equal cells and rows once. Each cell must still keep its place."""
 
 import random
+import zipfile
 
 import pytest
 
@@ -62,6 +63,14 @@ def test_a_far_cell_is_passed_over_or_named(here, stray, words):
     save_ods_xml(here.folder / "b.ods", {"p": "".join(table + far)})
     model = 'Parameter p(*); load p from "b.ods";'
     assert words in here.refuse(model) if words else here.solve(model)["p"] == {"a": 1}
+
+
+def test_a_file_that_has_lost_its_last_sheet_is_refused(here):
+    save_ods_xml(here.folder / "whole.ods", dict.fromkeys("qp", ods_row([ods_cell(1)])))
+    with zipfile.ZipFile("whole.ods") as whole, zipfile.ZipFile("b.ods", "w") as cut:
+        for name in whole.namelist():
+            cut.writestr(name, whole.read(name).partition(b'<table:table table:name="p"')[0])
+    assert "cut short" in here.refuse('Scalar p; load optional p from "b.ods";')
 
 
 def test_a_sheet_filled_to_its_end_is_refused(here):

@@ -66,6 +66,16 @@ def test_every_tariff_at_300_percent_ends_where_small_steps_do(here, changes, sw
     assert at_once.manifest["solves"][0]["iterations"] < 50
 
 
+def test_a_free_variable_may_change_its_sign_in_a_large_shock(here):
+    gain = """Variable gain; Equation gained; gain.l = 0.05;
+        gained.. gain =e= sum(r, income(r))/sum(r, income0(r)) - 0.95;
+        Model world / gained.gain,"""
+    ran = here.solve(WORLD.replace("Model world /", gain), *sized(20, 20), "--define", "walls=1")
+    assert ran["gain"] == pytest.approx(ran["world_income"] - 0.95)
+    assert ran["gain"] < 0
+    assert ran.manifest["solves"][0]["iterations"] < 20
+
+
 def test_a_crowded_model_with_no_numeraire_is_told_so(here):
     ran = here.solve(WORLD.replace("w.fx('labour','r1') = 1;", ""), *sized(18, 16))
     assert "There is no numeraire" in ran.err

@@ -23,6 +23,7 @@ _MEMORY = 5
 _STEEPEST_RISE = 3  # of the merit in a step. With more, quotas take turns to be broken
 _PATIENCE = 25  # steps without a tenth off the best merit
 _SHORT = 0.01
+_VANISHED = 0.15
 _HALVINGS = 12
 _FIRST_PULL, _PULLS = 0.1, (1e-5, 100.0)
 
@@ -39,6 +40,8 @@ def newton_in_ratios(system: System) -> Iterator[Point]:
     while waited < _PATIENCE and best > 0:
         value, by_y, by_g = equations(system, point)
         proximal = pull * min(1.0, float(np.abs(value).max())) * is_pulled
+        # A free variable that has all but vanished may be a balance, about to change its sign.
+        by_ratio &= (system.floor >= 0) | (point.y > _VANISHED * system.start.y)
         step = _step(system, point, by_y + proximal * by_g, by_g, value)
         ceiling = min(max(recent), _STEEPEST_RISE * recent[-1])
         found = None if step is None else _search(system, point, step, by_ratio, ceiling)
