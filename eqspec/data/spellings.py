@@ -16,7 +16,8 @@ _DATES = (
 _DATABANK = re.compile(r"(\d{4}) \[YR\1\]")
 _WITH_ZEROS = re.compile(r"[1-9]\d{3}[.]0+")
 _MARKED_AS_TEXT = re.compile(r"'[-+=@\d]")  # as in our own results, and FAOSTAT's codes
-_MAY_BE_DRESSED = re.compile(r"\n'|\d{4}[.]0+\n|\d[-/.]\d\d?[-/.]\d|\[YR")
+_MAY_BE_DRESSED = re.compile(r"\n'|\d{4}[.]0+\n|\d[-/.]\d\d?[-/.]\d|\[YR|[\uff10-\uff19]")
+_FROM_FULL_WIDTH = {0xFF10 + digit: str(digit) for digit in range(10)}
 _YEAR = re.compile(r"(?:[XYF]|FY|YR|MY|year[ _]?)?(?:1[89]|2[012])\d\d", re.IGNORECASE)
 _WITHIN_YEAR = re.compile(
     r"[-/_]\d\d|[-/](?:1[89]|2[012])\d\d|[-_ ]?[QMSH]\d\d?| \[YR\d{4}\]|-\d\d-\d\d"
@@ -39,12 +40,16 @@ def spelled(
     texts = [content if isinstance(content, str) else as_label(content) for content in contents]
     if not _MAY_BE_DRESSED.search("\n".join(["", *texts, ""])):
         return texts
-    years = _years_of_dates(set(texts), members)
+    known = set(texts)
+    years = _years_of_dates(known, members)
     are_codes = any(re.fullmatch(r"\d{4}[.]\d*[1-9]\d*|0\d{3}[.]\d+", text) for text in texts)
 
     def meant(text: str) -> str:
         if members is not None and label_key(text) in members:
             return text
+        plain = text.translate(_FROM_FULL_WIDTH)
+        if plain != text and (plain in known or label_key(plain) in (members or ())):
+            return plain
         if _WITH_ZEROS.fullmatch(text) and (members is not None or not are_codes):
             return text[:4]
         if _MARKED_AS_TEXT.match(text):

@@ -236,3 +236,15 @@ def test_sorting_too_late_is_refused(here):
 def test_a_long_table_that_lacks_an_index_is_not_taken_for_a_wide_one(here, model):
     write(here, "crop,value / rice,1 / maize,2")
     assert "2 columns cannot be read as p(" in here.refuse(model)
+
+
+@pytest.mark.parametrize("years", ["t", "t / 2020, 2021 /"])
+def test_a_year_in_full_width_digits_is_the_same_year(here, years):
+    rows = "c,t,value\nrice,\uff12\uff10\uff12\uff10,1\nmaize,2020,2\nrice,2021,3\n"
+    (here.folder / "p.csv").write_text(rows, encoding="utf-8")
+    model = f'Sets c, {years}; Parameter p(c,t); data "p.csv"; load c, t from p; load p;'
+    assert here.solve(model)["p"] == {
+        ("rice", "2020"): 1,
+        ("maize", "2020"): 2,
+        ("rice", "2021"): 3,
+    }
