@@ -20,8 +20,7 @@ _MERGE, _CLEAR = 1, 2  # values of solveopt
 
 def store_outcome(outcome: Outcome, model_type: ModelType) -> None:
     workspace, model = outcome.instance.workspace, outcome.statement.model
-    for name, value in _model_attributes(outcome, model_type).items():
-        workspace.set_scalar(model, name, float(value))
+    workspace.report(model, _model_attributes(outcome, model_type))
     workspace.defer(model, "numdepnd", functools.partial(_dependent_rows, outcome))
     workspace.defer(model, "numnlnz", functools.partial(_nonlinear_slopes, outcome.instance))
     _store_levels(outcome)
@@ -43,25 +42,24 @@ def _forget_other_tuples(instance: Instance, *, of_absent_variables: bool) -> No
 
 def _store_levels(outcome: Outcome) -> None:
     instance, workspace, answer = outcome.instance, outcome.instance.workspace, outcome.answer
-    terms = instance.variable_terms(answer.levels)
     # All constants first: an equation may read the very levels that are about to change.
-    inner_constants = [_inner_constant(instance, block) for block in instance.blocks]
+    inner = np.concatenate([_inner_constant(instance, block) for block in instance.blocks])
+    relations, right = instance.relations, -(instance.offsets() + inner)
+    attributes = {
+        "l": instance.variable_terms(answer.levels) - inner,
+        "m": answer.row_marginals,
+        "lo": np.where((relations == "e") | (relations == "g"), right, -np.inf),
+        "up": np.where((relations == "e") | (relations == "l"), right, np.inf),
+    }
     for symbol, (keys, places) in instance.columns.items():
         workspace.store(symbol, "l").set(keys, answer.levels[places])
         workspace.store(symbol, "m").set(keys, answer.column_marginals[places])
         workspace.mark_generated(symbol, keys)
-    for block, inner in zip(instance.blocks, inner_constants, strict=True):
-        relation, right = block.equation.relation, -(block.offset + inner)
-        attributes = {
-            "l": terms[block.rows] - inner,
-            "m": answer.row_marginals[block.rows],
-            "lo": right if relation in "eg" else np.full(len(right), -np.inf),
-            "up": right if relation in "el" else np.full(len(right), np.inf),
-        }
+    for block in instance.blocks:
         if outcome.statement.is_period:  # a plain solve keeps the rows of earlier ones, as in GAMS
             workspace.clear(block.symbol)
         for name, values in attributes.items():
-            workspace.store(block.symbol, name).set(block.keys, values)
+            workspace.store(block.symbol, name).set_when_read(block.keys, values[block.rows])
         workspace.mark_generated(block.symbol, block.keys)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from eqspec_compiler.statements import Simulate
 from eqspec_compiler.symbols import Kind, Symbol
 
-from ..values.store import Floats, Ints, clock
+from ..values.store import Floats, Ints
 from ..values.workspace import Workspace
 
 ATTRIBUTES = ("l", "m", "lo", "up")
@@ -67,6 +67,6 @@ class Paths:
         values = store.get(keys) if store.default else store.values
         path = workspace.store(symbol, "path")
         # The period is the first index, and runs over all labels.
-        path.set(period * workspace.domain(symbol).size + keys.astype(path.domain.key_type), values)
-        path.changed_at = next(clock)  # even a path of zeros no longer reads NA
+        keys = period * store.domain.size + keys.astype(path.domain.key_type, copy=False)
+        path.set_when_read(keys, values)  # a change, as even a path of zeros no longer reads NA
         workspace.recorded_periods.setdefault(symbol, set()).add(period)

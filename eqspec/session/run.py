@@ -30,6 +30,7 @@ from ..solvers.status import Status
 from ..values.evaluator import Evaluator
 from ..values.faults import BadValue, Fault
 from ..values.frames import Frame
+from ..values.shapes import Shapes
 from ..values.workspace import Workspace
 from .descriptions import label_descriptions, scenario_accounts
 from .job import Compiled
@@ -45,13 +46,15 @@ class Run:
         *,
         with_output: bool = True,
         only_checks: bool = False,
+        shapes: Shapes | None = None,
     ) -> None:
         """Without output, the model's display, put and dump statements do nothing.
 
-        A run that only checks judges each solve's starting point, and calls no solver.
+        A run that only checks judges each solve's starting point, and calls no solver. `shapes`
+        are those of an earlier run of the same program.
         """
         self.compiled, self._terminal, self._with_output = compiled, terminal, with_output
-        self.workspace = Workspace(compiled.program)
+        self.workspace = Workspace(compiled.program, shapes)
         self._evaluator = Evaluator(self.workspace)
         self.executor = Executor(self._evaluator, self, compiled.until, only_checks=only_checks)
         self.put_files, self.dumps = PutFiles(self._evaluator), Dumps(self.workspace)

@@ -13,6 +13,7 @@ from ..runtime.reach.verdicts import INSTEAD
 from ..runtime.replay import Replay
 from ..session.run import Run
 from ..session.terminal import Silent
+from ..values.shapes import Shapes
 from .guide import Guide, Step
 from .plan import Plan
 
@@ -22,11 +23,13 @@ DrawResult = dict[str, Any]  # as a line of the journal
 class _Central(NamedTuple):
     path: list[Step]
     replay: Replay
+    shapes: Shapes
 
 
 class _Draw(Run):
     def __init__(self, plan: Plan, values: Sequence[float], central: _Central | None) -> None:
-        super().__init__(plan.compiled, Silent(), with_output=False)
+        shapes = central.shapes if central else None
+        super().__init__(plan.compiled, Silent(), with_output=False, shapes=shapes)
         self.guide = Guide(central.path if central else [])
         self.executor.replay = central.replay if central else None
         self.executor.paths.wanted = {
@@ -50,11 +53,11 @@ def _central(plan: Plan) -> _Central | None:
     """Every worker finds the same one, so a draw does not depend on who runs it, or when."""
     if not any(isinstance(statement, Simulate) for statement in nested(tuple(plan.statements))):
         return None
-    replay = Replay()
-    run = _Draw(plan, [varied.centre for varied in plan.varied], _Central([], replay))
-    replay.is_recording = False
+    central = _Central([], Replay(), Shapes(len(plan.compiled.program.labels.texts)))
+    run = _Draw(plan, [varied.centre for varied in plan.varied], central)
+    central.replay.is_recording = False
     # Among many solutions, a draw must find the one that a plain solve would.
-    return _Central([] if run.has_many_solutions else run.guide.steps, replay)
+    return central if run.has_many_solutions else central._replace(path=run.guide.steps)
 
 
 def run_draw(plan: Plan, values: Sequence[float]) -> DrawResult:

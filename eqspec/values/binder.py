@@ -4,7 +4,6 @@ Small frames are the plain product of their sets. Large ones grow by joining on 
 the most selective first, so `x(i,j)$arc(i,j)` costs what `arc` holds.
 """
 
-import functools
 import math
 from collections.abc import Callable, Collection, Sequence
 
@@ -75,15 +74,10 @@ class Binder:
         """Each row with every tuple of the indices, unless that makes many."""
         if not indices:
             return frame.as_parent()
-        labels = [self._workspace.members(index.over).labels for index in indices]
-        shape = frame.size, *map(len, labels)
-        if math.prod(shape) > SMALL_FRAME:
+        members = {index: self._workspace.members(index.over) for index in indices}
+        if frame.size * math.prod([len(own.labels) for own in members.values()]) > SMALL_FRAME:
             return None
-        rows, *places = _combinations(shape)
-        columns = {index: column[rows] for index, column in frame.columns.items()}
-        for index, own, at in zip(indices, labels, places, strict=True):
-            columns[index] = own[at]
-        return Frame(columns, rows)
+        return self._workspace.shapes.product(frame, members)
 
     def _count(self, indices: Collection[Index]) -> int:
         return math.prod(len(self._workspace.members(index.over).labels) for index in indices)
@@ -237,13 +231,6 @@ class Binder:
             np.repeat(np.arange(frame.size), counts),
             {i: labels[matches] for i, labels in found.items()},
         )
-
-
-@functools.lru_cache(maxsize=128)
-def _combinations(shape: tuple[int, ...]) -> list[Ints]:
-    places = np.indices(shape).reshape(len(shape), math.prod(shape))
-    places.flags.writeable = False
-    return list(places)
 
 
 def _is_known(position: Position, bound: Collection[Index]) -> bool:

@@ -141,12 +141,15 @@ class Evaluator:
         return self.packed(domain, node.positions, frame)
 
     def packed(self, domain: Domain, positions: tuple[Position, ...], frame: Frame) -> Ints:
-        keys = frame.known_keys.get((domain, positions))
-        if keys is None:
+        name, bare = (domain, positions), frame.bare or frame
+        if (keys := bare.known_keys.get(name)) is not None:
+            return keys
+        if (keys := frame.known_keys.get(name)) is None:
             keys = domain.pack([self.labels(position, frame) for position in positions], frame.size)
             if frame.size <= SMALL_FRAME and all(isinstance(p, Index | int) for p in positions):
                 keys.flags.writeable = False
-                frame.known_keys[domain, positions] = keys
+                lasts = all(isinstance(p, int) or p in bare.columns for p in positions)
+                (bare if lasts else frame).known_keys[name] = keys
         return keys
 
     def _reference(self, node: Reference, frame: Frame) -> Floats:

@@ -1,5 +1,7 @@
 """A frame is a table of index tuples. Expressions are evaluated over all its rows at once."""
 
+import functools
+import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -7,13 +9,16 @@ import numpy as np
 from eqspec_compiler.tree import Index, Position
 from eqspec_compiler.tuples import packed
 
-from .store import Domain, Ints, Mask
+from .store import Domain, Ints, Mask, Members
 
 
 class Frame:
-    __slots__ = ("columns", "known_keys", "parents", "size")
+    __slots__ = ("bare", "columns", "known_keys", "parents", "size")
 
-    def __init__(self, columns: Mapping[Index, Ints], parents: Ints) -> None:
+    def __init__(
+        self, columns: Mapping[Index, Ints], parents: Ints, bare: "Frame | None" = None
+    ) -> None:
+        self.bare = bare  # the same rows without the indices that stand still; it outlives a pass
         self.columns = columns
         self.parents = parents  # for each row, the row of the enclosing frame that it extends
         self.size = len(parents)
@@ -27,7 +32,7 @@ class Frame:
         )
 
     def as_parent(self) -> "Frame":
-        frame = Frame(self.columns, np.arange(self.size))
+        frame = Frame(self.columns, np.arange(self.size), self.bare)
         frame.known_keys = self.known_keys
         return frame
 
@@ -42,6 +47,15 @@ class Frame:
         columns = {name: column.repeat(len(labels)) for name, column in self.columns.items()}
         columns[index] = labels[None].repeat(self.size, 0).ravel()
         return Frame(columns, self.parents.repeat(len(labels)))
+
+    def crossed_with_all(self, indices: Mapping[Index, Members]) -> "Frame":
+        rows, *places = _combinations((self.size, *(len(m.labels) for m in indices.values())))
+        columns = {index: column[rows] for index, column in self.columns.items()}
+        for (index, members), at in zip(indices.items(), places, strict=True):
+            columns[index] = members.labels[at]
+        for column in columns.values():
+            column.flags.writeable = False
+        return Frame(columns, rows)
 
     def row(self, number: int) -> dict[Index, int]:
         return {index: int(column[number]) for index, column in self.columns.items()}
@@ -66,3 +80,10 @@ class Frame:
         order = np.argsort(keys, kind="stable")
         keys = keys[order]
         return self.take(order[np.concatenate([[True], keys[1:] != keys[:-1]])])
+
+
+@functools.lru_cache(maxsize=128)
+def _combinations(shape: tuple[int, ...]) -> list[Ints]:
+    places = np.indices(shape).reshape(len(shape), math.prod(shape))
+    places.flags.writeable = False
+    return list(places)

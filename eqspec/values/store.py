@@ -4,7 +4,8 @@ import functools
 import itertools
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple, TypeAlias
+from dataclasses import dataclass
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,10 +21,12 @@ clock = itertools.count(1)
 _MANY = 2_000
 _SPARSEST = 4
 _MOST_TABULATED = 4_096
+_MOST_WRITES_DUE, _MOST_ENTRIES_DUE = 100, 100_000
 _MOST_KEPT = 1_500_000  # unpacked labels, which take several times the room of their keys
 
 
-class Members(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Members:
     """A set's labels in order, and each label's place among them."""
 
     labels: Ints
@@ -187,9 +190,16 @@ def _blank_table(size: int, default: float) -> _Tabulated:
 class Store:
     """The entries that differ from a default."""
 
-    def __init__(self, domain: Domain, default: float = 0.0) -> None:
+    def __init__(self, domain: Domain, default: float = 0.0, held: Contents | None = None) -> None:
         self.domain = domain
-        self.reset(default)
+        self.hold(held or _nothing(domain, default))
+
+    @property
+    def contents(self) -> Contents:
+        if self._due:
+            keys, values = map(np.concatenate, zip(*self._due, strict=True))
+            self._contents, self._due = self._contents.overwritten(keys, values), ()
+        return self._contents
 
     @property
     def keys(self) -> Ints:
@@ -204,14 +214,15 @@ class Store:
 
     def hold(self, contents: Contents) -> None:
         """Those of any store over the same domain."""
-        self.contents, self.default = contents, contents.default
+        self._contents, self.default = contents, contents.default
+        self._due: tuple[tuple[Ints, Floats], ...] = ()
         self.changed_at = next(clock)
         self._columns: list[Ints] | None = None
 
     def share(self, contents: Contents) -> None:
         """Hold them. If they equal its own, that is no change, and they compare quickly after."""
         if contents.equals(self.contents):
-            self.contents = contents
+            self._contents = contents
         else:
             self.hold(contents)
 
@@ -221,12 +232,20 @@ class Store:
         return columns
 
     def get(self, keys: Ints) -> Floats:
-        return self.contents.get(keys)
+        return (self.contents if self._due else self._contents).get(keys)
 
     def set(self, keys: Ints, values: Floats) -> None:
         """Write values. Where a key is repeated, the last one stands."""
-        if (contents := self.contents.overwritten(keys, values)) is not self.contents:
+        if (contents := self.contents.overwritten(keys, values)) is not self._contents:
             self.hold(contents)
+
+    def set_when_read(self, keys: Ints, values: Floats) -> None:
+        """For values that few runs read. It counts as a change, even if it is none."""
+        due = self._due[:-1] if self._due and self._due[-1][0] is keys else self._due
+        if due and (len(due) > _MOST_WRITES_DUE or len(due) * len(due[-1][0]) > _MOST_ENTRIES_DUE):
+            self.hold(self.contents)
+            due = ()
+        self._due, self.changed_at, self._columns = (*due, (keys, values)), next(clock), None
 
     def drop(self, unwanted: Mask) -> None:
         if unwanted.any():

@@ -1,7 +1,7 @@
 """The values of every symbol while a program runs."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from eqspec_compiler.program import Program
 from eqspec_compiler.statements import CURRENT_FILE, Statement
 from eqspec_compiler.symbols import EPS, UNIVERSE, Kind, Symbol
 
+from .shapes import Shapes
 from .store import Domain, Floats, Ints, Members, Store, clock, distinct
 
 _ONLY_KEY = np.zeros(1, np.int64)  # of a scalar
@@ -45,7 +46,7 @@ def without_eps(values: Floats) -> Floats:
 
 
 class Workspace:
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, shapes: Shapes | None = None) -> None:
         self.program = program
         self.labels = program.labels
         self.options: dict[str, float] = {"iterlim": math.inf, "reslim": math.inf, "decimals": 3}
@@ -58,16 +59,13 @@ class Workspace:
         self.history: dict[Symbol, dict[Statement, tuple[int, dict[Any, int]]]] = {}
         self._stores: dict[Symbol, dict[str, Store]] = {}
         self._deferred: dict[tuple[Symbol, str], Callable[[], float]] = {}
-        self._domains: dict[Symbol | tuple[Symbol, ...], Domain] = {}
-        self._members: dict[Symbol, tuple[int, Members]] = {}
-        self._all_labels = Members.of(np.arange(len(self.labels.texts)), len(self.labels.texts))
+        self._domains: dict[Symbol, Domain] = {}
+        self.shapes = shapes or Shapes(len(self.labels.texts))
 
     def domain(self, symbol: Symbol) -> Domain:
         if symbol not in self._domains:
-            sets = tuple(index.base for index in symbol.domain or ())
-            if sets not in self._domains:
-                self._domains[sets] = Domain([self.members(one) for one in sets])
-            self._domains[symbol] = self._domains[sets]
+            axes = tuple([self.members(index.base) for index in symbol.domain or ()])
+            self._domains[symbol] = self.shapes.domain(axes)
         return self._domains[symbol]
 
     def store(self, symbol: Symbol, attribute: str = "") -> Store:
@@ -85,13 +83,16 @@ class Workspace:
     def _as_declared(self, symbol: Symbol, attribute: str) -> Store:
         domain = self.domain(symbol)
         if attribute in ("path", "solved"):
-            domain = Domain([self._all_labels, *domain.axes])
-        store = Store(domain, default_of(symbol, attribute))
-        if symbol is UNIVERSE:
-            store.set(self._all_labels.labels, np.ones(domain.size))
-        elif data := symbol.data.get(attribute):
-            keys, values = data.arrays(len(domain.axes))
-            store.set(domain.pack(list(keys.T), len(keys)), values)
+            domain = self.shapes.domain((self.shapes.all_labels, *domain.axes))
+        held = self.shapes.declared.get((symbol, attribute, domain))
+        store = Store(domain, default_of(symbol, attribute), held)
+        if held is None:
+            if symbol is UNIVERSE:
+                store.set(self.shapes.all_labels.labels, np.ones(domain.size))
+            elif data := symbol.data.get(attribute):
+                keys, values = data.arrays(len(domain.axes))
+                store.set(domain.pack(list(keys.T), len(keys)), values)
+            self.shapes.declared[symbol, attribute, domain] = store.contents
         store.changed_at = 0  # as it has been from the start
         return store
 
@@ -129,14 +130,16 @@ class Workspace:
     def set_scalar(self, symbol: Symbol, attribute: str, value: float) -> None:
         self.store(symbol, attribute).set(_ONLY_KEY, np.array([value], float))
 
+    def report(self, model: Symbol, attributes: Mapping[str, float]) -> None:
+        """Set the scalars that a solve leaves, of which a program reads few."""
+        values = np.array(list(attributes.values()), float)
+        for at, name in enumerate(attributes):
+            self.store(model, name).set_when_read(_ONLY_KEY, values[at : at + 1])
+
     def members(self, symbol: Symbol) -> Members:
         if symbol is UNIVERSE:
-            return self._all_labels
-        store = self.store(symbol)
-        if symbol not in self._members or self._members[symbol][0] != store.changed_at:
-            members = Members.of(store.columns()[0], len(self.labels.texts))
-            self._members[symbol] = store.changed_at, members
-        return self._members[symbol][1]
+            return self.shapes.all_labels
+        return self.shapes.members(symbol, self.store(symbol))
 
     def keys_in_use(self, symbol: Symbol) -> Ints:
         """The tuples that were solved for or given a value."""

@@ -1,0 +1,55 @@
+"""Members, domains, declared values and small frames: made once, from inputs that never change.
+
+Each is found by the identity of all that went into it, so runs of one program may share them.
+"""
+
+import numpy as np
+
+from eqspec_compiler.symbols import Symbol
+from eqspec_compiler.tree import Index
+
+from .frames import Frame
+from .store import Contents, Domain, Members, Store
+
+_MOST_ROWS = 300_000  # of frames
+_ROWS_A_FRAME = 100  # stands for what even an empty one takes
+
+
+class Shapes:
+    def __init__(self, label_count: int) -> None:
+        self.all_labels = Members.of(np.arange(label_count), label_count)
+        self.declared: dict[tuple[Symbol, str, Domain], Contents] = {}
+        self._label_count = label_count
+        self._members: dict[Symbol, tuple[Domain, Contents, Members]] = {}
+        self._domains: dict[tuple[Members, ...], Domain] = {}
+        self._products: dict[tuple[object, ...], Frame] = {}
+        self._rows = 0
+
+    def members(self, symbol: Symbol, store: Store) -> Members:
+        known = self._members.get(symbol)
+        if not known or known[0] is not store.domain or known[1] is not store.contents:
+            members = Members.of(store.columns()[0], self._label_count)
+            known = self._members[symbol] = store.domain, store.contents, members
+        return known[2]
+
+    def domain(self, axes: tuple[Members, ...]) -> Domain:
+        if axes not in self._domains:
+            self._domains[axes] = Domain(axes)
+        return self._domains[axes]
+
+    def product(self, frame: Frame, indices: dict[Index, Members]) -> Frame:
+        """Each row with every tuple of the indices."""
+        if frame.size != 1 and frame.bare is None:
+            return frame.crossed_with_all(indices)
+        outer = None if frame.size == 1 else frame.bare
+        key = outer, *indices.items()
+        if (bare := self._products.get(key)) is None:
+            if self._rows > _MOST_ROWS:
+                self._products, self._rows = {}, 0
+            bare = self._products[key] = (outer or Frame.of({})).crossed_with_all(indices)
+            self._rows += bare.size + _ROWS_A_FRAME
+        columns = {
+            index: bare.columns[index] if index in bare.columns else column[bare.parents]
+            for index, column in frame.columns.items()
+        }
+        return Frame({**columns, **bare.columns}, bare.parents, bare)
