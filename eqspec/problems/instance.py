@@ -101,9 +101,13 @@ class Instance:
         # The row and column of each slope; a lag past the end has the column `column_count`.
         self.entry_rows = self.entry_columns = self.partners = np.zeros(0, np.int64)
         self.relations: NDArray[np.str_] = np.zeros(0, str)
+        # By their relations, the rows whose left side may be above the right, or below it.
+        self.may_exceed = self.may_fall_short = np.zeros(0, bool)
+        # The others define the variables that the compiler added.
+        self.visible_rows = self.visible_columns = np.zeros(0, bool)
         self.signs: Floats = np.zeros(0)  # -1 for a row that the model's list has flipped
         self.shaped_at = 0
-        self._latest: dict[str, tuple[bytes, Floats]] = {}
+        self._latest: dict[str, tuple[bytes, Floats]] = {}  # for the data as they stand
 
     def refresh(self, only: Sequence[BlockRows] = ()) -> None:
         changes = [block.refresh(self.evaluator) for block in only or self.blocks]
@@ -119,6 +123,9 @@ class Instance:
             self.row_count = block.rows.stop
         counts = [len(block.keys) for block in self.blocks]
         self.relations = np.repeat([block.equation.relation for block in self.blocks], counts)
+        self.may_exceed = (self.relations == "g") | (self.relations == "n")
+        self.may_fall_short = (self.relations == "l") | (self.relations == "n")
+        self.visible_rows = np.repeat([not b.symbol.is_hidden for b in self.blocks], counts)
         self.signs = np.repeat([-1.0 if b.member.flipped else 1.0 for b in self.blocks], counts)
         found: list[tuple[Column, Ints]] = []
         entry_count = 0
@@ -148,6 +155,9 @@ class Instance:
                 keys, slice(self.column_count, self.column_count + len(keys))
             )
             self.column_count += len(keys)
+        self.visible_columns = np.ones(self.column_count, bool)
+        for symbol, (_, places) in self.columns.items():
+            self.visible_columns[places] = not symbol.is_hidden
         for column, _ in found:
             column.places = self._places(column.symbol, column.keys)
         none = np.zeros(0, np.int64)
@@ -191,18 +201,23 @@ class Instance:
         return without_eps(np.concatenate([np.zeros(0), *parts]))
 
     def offsets(self) -> Floats:
-        return np.concatenate([block.offset for block in self.blocks])
+        return self._kept("offsets", lambda block: block.offset)
+
+    def _kept(self, name: str, of_block: Callable[[BlockRows], Floats]) -> Floats:
+        if name not in self._latest:
+            self._latest[name] = b"", np.concatenate([of_block(block) for block in self.blocks])
+            self._latest[name][1].flags.writeable = False
+        return self._latest[name][1]
 
     def _remembered(self, name: str, levels: Floats, find: Callable[[Floats], Floats]) -> Floats:
         """The solver, the judgement and the diagnostics all ask about the same few points."""
-        is_too_large = name != "terms" and len(self.entry_rows) > _MOST_REMEMBERED
-        # Whoever watches for underflow needs the arithmetic done again.
-        if is_too_large or np.geterr()["under"] == "call":
+        if name != "terms" and len(self.entry_rows) > _MOST_REMEMBERED:
             return find(levels)
-        point = levels.tobytes()
-        if name not in self._latest or self._latest[name][0] != point:
-            self._latest[name] = point, find(levels)
-        return self._latest[name][1].copy()
+        point, known = levels.tobytes(), self._latest.get(name)
+        # Whoever watches for underflow needs the arithmetic done again.
+        if not known or known[0] != point or np.geterrcall():
+            known = self._latest[name] = point, find(levels)
+        return known[1].copy()
 
     def variable_terms(self, levels: Floats) -> Floats:
         """Each row's left - right, less its offset."""
@@ -257,9 +272,7 @@ class Instance:
         return entries
 
     def constant_sizes(self) -> Floats:
-        return np.concatenate(
-            [b.constant_sizes.over(self.evaluator, b.root.frame) for b in self.blocks]
-        )
+        return self._kept("sizes", lambda b: b.constant_sizes.over(self.evaluator, b.root.frame))
 
     def row_sizes(self, levels: Floats) -> Floats:
         """The constants, and |slope * level| of every variable, fixed ones too."""
@@ -315,17 +328,6 @@ class Instance:
 
     def block_for(self, equation: Symbol) -> BlockRows:
         return next(block for block in self.blocks if block.symbol is equation)
-
-    @property
-    def visible_rows(self) -> Mask:
-        """The others define the variables that the compiler added."""
-        counts = [len(block.keys) for block in self.blocks]
-        return np.repeat(np.array([not b.symbol.is_hidden for b in self.blocks], bool), counts)
-
-    @property
-    def visible_columns(self) -> Mask:
-        counts = [len(columns.keys) for columns in self.columns.values()]
-        return np.repeat(np.array([not s.is_hidden for s in self.columns], bool), counts)
 
     def row_name(self, row: int) -> str:
         block = self.block_of(row)

@@ -54,11 +54,10 @@ def judge(instance: Instance, closure: Closure, answer: Answer, *, is_check: boo
 
 
 def _gaps(instance: Instance, closure: Closure, levels: Floats, rows: Floats) -> Floats:
-    relations, partners = instance.relations, instance.partners
+    partners = instance.partners
     paired = partners >= 0
-    may_exceed = (relations == "g") | (relations == "n")
-    may_fall_short = (relations == "l") | (relations == "n")
-    excused = ~paired & (relations == "n")
+    may_exceed, may_fall_short = instance.may_exceed.copy(), instance.may_fall_short.copy()
+    excused = ~paired & may_exceed & may_fall_short
     columns = partners[paired]
     may_exceed[paired] = (levels <= closure.lower)[columns]
     may_fall_short[paired] = (levels >= closure.upper)[columns]

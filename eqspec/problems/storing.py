@@ -44,12 +44,12 @@ def _store_levels(outcome: Outcome) -> None:
     instance, workspace, answer = outcome.instance, outcome.instance.workspace, outcome.answer
     # All constants first: an equation may read the very levels that are about to change.
     inner = np.concatenate([_inner_constant(instance, block) for block in instance.blocks])
-    relations, right = instance.relations, -(instance.offsets() + inner)
+    right = -(instance.offsets() + inner)
     attributes = {
         "l": instance.variable_terms(answer.levels) - inner,
         "m": answer.row_marginals,
-        "lo": np.where((relations == "e") | (relations == "g"), right, -np.inf),
-        "up": np.where((relations == "e") | (relations == "l"), right, np.inf),
+        "lo": np.where(instance.may_fall_short, -np.inf, right),
+        "up": np.where(instance.may_exceed, np.inf, right),
     }
     for symbol, (keys, places) in instance.columns.items():
         workspace.store(symbol, "l").set(keys, answer.levels[places])
@@ -80,7 +80,7 @@ def _model_attributes(outcome: Outcome, model_type: ModelType) -> dict[str, floa
         "suminfes": infeasible.sum(),
         "maxinfes": infeasible.max(initial=0),
         "numredef": _redefined(outcome),
-        "numnopt": judgement.unsettled.sum(),
+        "numnopt": np.count_nonzero(judgement.unsettled),
         "objest": answer.search.bound if answer.search else np.nan,
         "nodusd": answer.search.nodes if answer.search else 0,
         "numdvar": discrete_count(instance),
@@ -91,8 +91,8 @@ def _model_attributes(outcome: Outcome, model_type: ModelType) -> dict[str, floa
         "etsolver": answer.solver_seconds,
         "resusd": outcome.seconds,
         "etsolve": outcome.seconds,
-        "numequ": instance.visible_rows.sum(),
-        "numvar": instance.visible_columns.sum(),
+        "numequ": np.count_nonzero(instance.visible_rows),
+        "numvar": np.count_nonzero(instance.visible_columns),
         "numnz": len(instance.entry_rows),
     }
 
@@ -100,10 +100,8 @@ def _model_attributes(outcome: Outcome, model_type: ModelType) -> dict[str, floa
 def _redefined(outcome: Outcome) -> int:
     """How many paired rows break the relation that they are written with."""
     instance, rows = outcome.instance, outcome.judgement.rows
-    relations = instance.relations
-    broken = (rows > tolerances.ABSOLUTE) & (relations != "g")
-    broken |= (rows < -tolerances.ABSOLUTE) & (relations != "l")
-    broken &= relations != "n"
+    broken = (rows > tolerances.ABSOLUTE) & ~instance.may_exceed
+    broken |= (rows < -tolerances.ABSOLUTE) & ~instance.may_fall_short
     partners = instance.partners[broken & (instance.partners >= 0)]
     if instance.workspace.scalar(outcome.statement.model, "holdfixed"):
         partners = partners[~outcome.closure.fixed[partners]]

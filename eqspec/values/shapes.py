@@ -27,7 +27,7 @@ class Shapes:
 
     def members(self, symbol: Symbol, store: Store) -> Members:
         known = self._members.get(symbol)
-        if not known or known[0] is not store.domain or known[1] is not store.contents:
+        if not known or known[0] is not store.domain or not known[1].equals(store.contents):
             members = Members.of(store.columns()[0], self._label_count)
             known = self._members[symbol] = store.domain, store.contents, members
         return known[2]

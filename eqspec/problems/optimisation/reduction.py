@@ -37,8 +37,8 @@ class ProgramForm:
         self.moving: Mask = ~closure.fixed
         relations, offsets = instance.relations, instance.offsets()
         self.limits = Interval(
-            np.where((relations == "e") | (relations == "g"), -offsets, -np.inf),
-            np.where((relations == "e") | (relations == "l"), -offsets, np.inf),
+            np.where(instance.may_fall_short, -np.inf, -offsets),
+            np.where(instance.may_exceed, np.inf, -offsets),
         )
         settled = (
             ~instance.rows_holding(self.moving)

@@ -21,8 +21,7 @@ class Pinned(NamedTuple):
 
 def pin_infinite_rows(instance: Instance, closure: Closure, near: Floats) -> Pinned:
     """Each row is read at the first point, from `near` on, where it has a value that can hold."""
-    inner = (constant for group in instance.groups for constant in group.constants)
-    may_turn = any(np.count_nonzero(np.isinf(constant)) for constant in inner)
+    may_turn = any(group.has_infinite_constant for group in instance.groups)
     if not (may_turn or np.isinf(instance.offsets()).any()):
         return Pinned(closure, np.zeros(instance.row_count, bool))
     partners = instance.partners

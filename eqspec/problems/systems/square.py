@@ -50,8 +50,10 @@ class _Cells:
 
     def matrix(self, entries: Floats) -> sparse.csr_array:
         slopes = entries[self._first]
-        np.add.at(slopes, self._again_slots, entries[self._again])
-        slopes[self._flipped] *= -1
+        if len(self._again):
+            np.add.at(slopes, self._again_slots, entries[self._again])
+        if len(self._flipped):
+            slopes[self._flipped] *= -1
         return with_entries(self._blank, slopes)
 
 
@@ -94,7 +96,7 @@ class Square:
 
     def function(self, x: Floats) -> Floats:
         rows: Floats = self.instance.rows(self.all_levels(x))[self.pairing.rows] * self._signs
-        self.undefined_points += not np.isfinite(rows).all()
+        self.undefined_points += int(np.count_nonzero(np.isfinite(rows)) < len(rows))
         return rows
 
     def given_sizes(self, x: Floats) -> Floats:

@@ -82,7 +82,8 @@ class Tracker:
 
     def follow(self, statement: s.Statement, frame: Frame, run: Callable[[], None]) -> None:
         """Run the statement, and note what it reads and writes."""
-        if not self._is_following:
+        is_watched = self._marks or self._windows or id(statement.span) in self.shocks
+        if not (self._is_following and is_watched):
             return run()
         is_read_later = isinstance(statement, s.Solve | s.Target)
         sources = set() if is_read_later else self.read(statement, frame)

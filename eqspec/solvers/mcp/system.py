@@ -53,6 +53,7 @@ class System:
         self.has_lower, self.has_upper = np.isfinite(self.lower), np.isfinite(self.upper)
         self.has_any_upper = bool(self.has_upper.any())
         self.is_bounded = self.has_lower | self.has_upper
+        self._measured: tuple[Point, float, float] | None = None
 
     def off_bounds(self) -> "System":
         """With the rows held as equalities whose variables start between their bounds."""
@@ -105,8 +106,7 @@ class System:
         return Point(point.y * other.units / self.units, point.g * other._sizes / self._sizes)
 
     def distance(self, point: Point) -> float:
-        error = self.error(point)
-        return math.sqrt(dot(error, error))
+        return self._measure(point)[1]
 
     def confined(self, y: Vector) -> Vector:
         y = np.maximum(y, self.floor)
@@ -119,8 +119,15 @@ class System:
         return np.maximum(error, point.y - self.upper, out=error) if self.has_any_upper else error
 
     def largest_error(self, point: Point) -> float:
-        error = self.error(point)
-        return float(np.abs(error, out=error).max())
+        return self._measure(point)[2]
+
+    def _measure(self, point: Point) -> tuple[Point, float, float]:
+        """A method and the search that follows it ask about the same point."""
+        if self._measured is None or self._measured[0] is not point:
+            error = self.error(point)
+            np.abs(error, out=error)
+            self._measured = point, math.sqrt(dot(error, error)), float(error[error.argmax()])
+        return self._measured
 
     def jacobian(self, y: Vector) -> csr_array:
         """Of the unperturbed G. For an infinite slope, as of sqrt at 0, a nearby one stands in."""
