@@ -265,6 +265,7 @@ Statement: TypeAlias = (
     | Target | Reload | Utility
 )  # fmt: skip
 Body: TypeAlias = tuple[Statement, ...]
+_WithBody: TypeAlias = Simulate | Loop | While | For | During | After
 
 
 def nested(body: Body) -> Iterator[Statement]:
@@ -278,6 +279,6 @@ def nested(body: Body) -> Iterator[Statement]:
 def bodies_of(statement: Statement) -> tuple[Body, ...]:
     if isinstance(statement, If):
         return (*(branch for _, branch in statement.branches), statement.otherwise)
-    if isinstance(statement, Simulate | Loop | While | For | During | After):
+    if isinstance(statement, _WithBody):
         return (statement.body,)
     return ()

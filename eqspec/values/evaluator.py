@@ -62,7 +62,7 @@ class Evaluator:
         self.provided: dict[str, Callable[..., Floats]] = {}  # functions that the runtime gives
         self._began = time.time()
         self._methods: dict[type, Callable[[Any, Frame], Floats]] = {
-            Number: lambda node, frame: np.full(frame.size, node.value),
+            Number: lambda node, frame: np.array([node.value]).repeat(frame.size),
             Reference: self._reference,
             Unknown: lambda node, frame: self._reference(level_of(node), frame),  # for diagnostics
             LabelProperty: self._label_property,
@@ -261,15 +261,25 @@ class Evaluator:
     def _multiply(self, node: Multiply, frame: Frame) -> Floats:
         """A factor of 0 makes the product 0, and the other factors are then not evaluated."""
         values: dict[Expression, Floats] = {}
-        alive = np.ones(frame.size, bool)
         pairs = list(zip(node.factors, node.inverted, strict=True))
-        for factor in safe_first([factor for factor, under in pairs if not under]):
-            if isinstance(factor, _PLAIN) or alive.all() or draws_in(factor):
+        above = safe_first([factor for factor, under in pairs if not under])
+
+        def alive() -> Mask:
+            found = np.ones(frame.size, bool)
+            for factor in (factor for factor in above if factor in values):
+                found &= values[factor] != 0
+            return found
+
+        for factor in above:
+            if (
+                isinstance(factor, _PLAIN)
+                or all(np.count_nonzero(own) == frame.size for own in values.values())
+                or draws_in(factor)
+            ):
                 values[factor] = self.value(factor, frame)
             else:
-                values[factor] = np.ones(frame.size)
-                values[factor][alive] = self.value(factor, frame.where(alive))
-            alive &= values[factor] != 0
+                wanted, values[factor] = alive(), np.ones(frame.size)
+                values[factor][wanted] = self.value(factor, frame.where(wanted))
         for divisor in (factor for factor, under in pairs if under):
             values[divisor] = self.number(divisor, frame)
             if np.count_nonzero(values[divisor]) < frame.size:
@@ -281,16 +291,21 @@ class Evaluator:
                 )
         factors = [values[factor] for factor in node.factors]
         self._refuse_acronyms(node, frame, factors)
-        product = np.ones(frame.size)
+        product: Any = None
         for numbers, under in zip(self._numbers(factors), node.inverted, strict=True):
-            product = product / numbers if under else product * numbers
-        product = np.where(alive, product, 0.0)
+            if product is None:
+                product = 1 / numbers if under else numbers
+            else:
+                product = product / numbers if under else product * numbers
+        if not self._uses_eps and np.count_nonzero(np.isfinite(product)) == frame.size:
+            return np.add(product, 0.0)  # no -0
+        product = np.where(alive(), product, 0.0)
         if (row := _undefined_row(product, factors)) is not None:
             cause = "INF / INF" if np.isnan(product[row]) else "a product too large to hold"
             raise Fault(node, frame.row(row), cause, node.factors)
-        return (
-            np.where(alive, self._keeping_eps(product, factors), 0.0) if self._uses_eps else product
-        )
+        if self._uses_eps:
+            return np.where(alive(), self._keeping_eps(product, factors), 0.0)
+        return np.asarray(product)
 
     def _call(self, node: Call, frame: Frame) -> Floats:
         arguments = [self.value(argument, frame) for argument in node.arguments]

@@ -27,7 +27,7 @@ class Reducer:
     def __init__(self, operation: str, parents: Ints, size: int) -> None:
         self._operation, self._parents, self._size = operation, parents, size
         # Or else reduceat is quicker.
-        self._counts = operation == "sum" and len(parents) < max(8 * size, 100_000)
+        self._counts = operation == "sum" and 0 < len(parents) < max(8 * size, 100_000)
 
     @functools.cached_property
     def _runs(self) -> tuple[Ints, Ints]:
@@ -37,11 +37,11 @@ class Reducer:
     def of(self, values: Floats, radius: float = 0) -> Floats:
         """With a radius r, smax is rounded to r * log(sum(exp(value / r))), and smin likewise."""
         parents, size = self._parents, self._size
+        if self._counts:
+            return np.bincount(parents, values, size)  # type: ignore[return-value]
         combine, empty = _OPERATIONS[self._operation]
         if not len(values):
             return np.full(size, empty)
-        if self._counts:
-            return np.asarray(np.bincount(parents, values, size), float)
         firsts, filled = self._runs
         result = combine.reduceat(values, firsts, dtype=float)
         if len(filled) < size:

@@ -1,6 +1,6 @@
 """Members, domains, declared values and small frames: made once, from inputs that never change.
 
-Each is found by the identity of all that went into it, so runs of one program may share them.
+Runs of one program may share them, as the draws of a sweep do.
 """
 
 import numpy as np
@@ -18,24 +18,23 @@ _ROWS_A_FRAME = 100  # stands for what even an empty one takes
 class Shapes:
     def __init__(self, label_count: int) -> None:
         self.all_labels = Members.of(np.arange(label_count), label_count)
-        self.declared: dict[tuple[Symbol, str, Domain], Contents] = {}
+        # No statement may change a set that is a domain.
+        self.domains: dict[Symbol | tuple[Symbol, ...], Domain] = {}
+        self.declared: dict[tuple[Symbol, str], tuple[Domain, Contents]] = {}
         self._label_count = label_count
-        self._members: dict[Symbol, tuple[Domain, Contents, Members]] = {}
-        self._domains: dict[tuple[Members, ...], Domain] = {}
+        self._members: dict[Symbol, tuple[Contents, Members]] = {}
         self._products: dict[tuple[object, ...], Frame] = {}
         self._rows = 0
 
     def members(self, symbol: Symbol, store: Store) -> Members:
-        known = self._members.get(symbol)
-        if not known or known[0] is not store.domain or not known[1].equals(store.contents):
-            members = Members.of(store.columns()[0], self._label_count)
-            known = self._members[symbol] = store.domain, store.contents, members
-        return known[2]
-
-    def domain(self, axes: tuple[Members, ...]) -> Domain:
-        if axes not in self._domains:
-            self._domains[axes] = Domain(axes)
-        return self._domains[axes]
+        known, contents = self._members.get(symbol), store.contents
+        if not known or known[0] is not contents:
+            if known and known[0].equals(contents):
+                members = known[1]  # so that the frames over it are found again
+            else:
+                members = Members.of(store.columns()[0], self._label_count)
+            known = self._members[symbol] = contents, members
+        return known[1]
 
     def product(self, frame: Frame, indices: dict[Index, Members]) -> Frame:
         """Each row with every tuple of the indices."""

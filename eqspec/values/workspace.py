@@ -12,7 +12,7 @@ from eqspec_compiler.statements import CURRENT_FILE, Statement
 from eqspec_compiler.symbols import EPS, UNIVERSE, Kind, Symbol
 
 from .shapes import Shapes
-from .store import Domain, Floats, Ints, Members, Store, clock, distinct
+from .store import Contents, Domain, Floats, Ints, Members, Store, clock, distinct
 
 _ONLY_KEY = np.zeros(1, np.int64)  # of a scalar
 _FROM_BOUNDS = ("range", "slack", "slacklo", "slackup", "infeas")
@@ -59,14 +59,16 @@ class Workspace:
         self.history: dict[Symbol, dict[Statement, tuple[int, dict[Any, int]]]] = {}
         self._stores: dict[Symbol, dict[str, Store]] = {}
         self._deferred: dict[tuple[Symbol, str], Callable[[], float]] = {}
-        self._domains: dict[Symbol, Domain] = {}
         self.shapes = shapes or Shapes(len(self.labels.texts))
 
     def domain(self, symbol: Symbol) -> Domain:
-        if symbol not in self._domains:
-            axes = tuple([self.members(index.base) for index in symbol.domain or ()])
-            self._domains[symbol] = self.shapes.domain(axes)
-        return self._domains[symbol]
+        domains = self.shapes.domains
+        if symbol not in domains:
+            sets = tuple(index.base for index in symbol.domain or ())
+            if sets not in domains:
+                domains[sets] = Domain([self.members(one) for one in sets])
+            domains[symbol] = domains[sets]
+        return domains[symbol]
 
     def store(self, symbol: Symbol, attribute: str = "") -> Store:
         if symbol is CURRENT_FILE:
@@ -74,27 +76,27 @@ class Workspace:
         try:
             store = self._stores[symbol][attribute]
         except KeyError:
-            store = self._as_declared(symbol, attribute)
+            if (symbol, attribute) not in self.shapes.declared:
+                self.shapes.declared[symbol, attribute] = self._as_declared(symbol, attribute)
+            domain, contents = self.shapes.declared[symbol, attribute]
+            store = Store(domain, held=contents)
+            store.changed_at = 0  # as it has been from the start
             self._stores.setdefault(symbol, {})[attribute] = store
         if attribute and (find := self._deferred.pop((symbol, attribute), None)):
             self.set_scalar(symbol, attribute, find())
         return store
 
-    def _as_declared(self, symbol: Symbol, attribute: str) -> Store:
+    def _as_declared(self, symbol: Symbol, attribute: str) -> tuple[Domain, Contents]:
         domain = self.domain(symbol)
         if attribute in ("path", "solved"):
-            domain = self.shapes.domain((self.shapes.all_labels, *domain.axes))
-        held = self.shapes.declared.get((symbol, attribute, domain))
-        store = Store(domain, default_of(symbol, attribute), held)
-        if held is None:
-            if symbol is UNIVERSE:
-                store.set(self.shapes.all_labels.labels, np.ones(domain.size))
-            elif data := symbol.data.get(attribute):
-                keys, values = data.arrays(len(domain.axes))
-                store.set(domain.pack(list(keys.T), len(keys)), values)
-            self.shapes.declared[symbol, attribute, domain] = store.contents
-        store.changed_at = 0  # as it has been from the start
-        return store
+            domain = Domain([self.shapes.all_labels, *domain.axes])
+        store = Store(domain, default_of(symbol, attribute))
+        if symbol is UNIVERSE:
+            store.set(self.shapes.all_labels.labels, np.ones(domain.size))
+        elif data := symbol.data.get(attribute):
+            keys, values = data.arrays(len(domain.axes))
+            store.set(domain.pack(list(keys.T), len(keys)), values)
+        return domain, store.contents
 
     def stores_of(self, symbol: Symbol) -> dict[str, Store]:
         """Those that have been read or written, by attribute."""

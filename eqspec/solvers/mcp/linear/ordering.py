@@ -8,28 +8,34 @@ import numpy as np
 from scipy.sparse import csc_array, csr_array
 
 from ..matrices import Pattern, with_entries
-from ..problem import Vector
+from ..problem import Mask, Vector
 from .factors import SMALL, SYMMETRIC, Factors, factor_sparse
+
+_MOST_PARTS = 50
 
 
 class _Layout:
-    """The matrix by columns, with each row and column moved to its place."""
+    """Some rows and the same columns of the matrix, by columns, in the order in which they come."""
 
-    def __init__(self, jacobian: csr_array, places: np.ndarray) -> None:
-        size, self.places = len(places), places.astype(np.int64)
-        self.order = np.argsort(places)
-        self._rows = np.repeat(np.arange(size), np.diff(jacobian.indptr))
-        cells = self.places[jacobian.indices] * size + self.places[self._rows]
+    def __init__(self, jacobian: csr_array, order: np.ndarray) -> None:
+        self.order, size = order, len(order)
+        places = np.full(jacobian.shape[0], -1)
+        places[order] = np.arange(size)
+        rows = np.repeat(np.arange(len(places)), np.diff(jacobian.indptr))
+        down, across = places[rows], places[jacobian.indices]
+        self._entries = np.flatnonzero((down >= 0) & (across >= 0))
+        self._rows = rows[self._entries]
+        cells = (across * size + down)[self._entries]
         cells, self._slots = np.unique(
-            np.concatenate([cells, self.places * (size + 1)]), return_inverse=True
+            np.concatenate([cells, np.arange(size) * (size + 1)]), return_inverse=True
         )
         starts = np.searchsorted(cells, np.arange(size + 1) * size)
         indices = (cells % size).astype(np.int32), starts.astype(np.int32)
-        self._blank = csc_array((np.zeros(len(cells)), *indices), jacobian.shape)
+        self._blank = csc_array((np.zeros(len(cells)), *indices), (size, size))
         self._blank.has_canonical_format = True
 
     def matrix(self, jacobian: csr_array, a: Vector, b: Vector) -> csc_array:
-        entries = np.concatenate([jacobian.data * b[self._rows], a])
+        entries = np.concatenate([jacobian.data[self._entries] * b[self._rows], a[self.order]])
         matrix = with_entries(self._blank, np.asarray(np.bincount(self._slots, entries), float))
         matrix.indices, matrix.indptr = matrix.indices.copy(), matrix.indptr.copy()
         return matrix
@@ -38,6 +44,7 @@ class _Layout:
 class Ordering:
     def __init__(self) -> None:
         self._known: tuple[Pattern, _Layout] | None = None
+        self._parts: dict[bytes, _Layout] = {}
 
     def factor(self, jacobian: csr_array, a: Vector, b: Vector) -> Factors | None:
         options = SYMMETRIC | {"panel_size": 1 if len(a) < SMALL else 2}
@@ -46,12 +53,31 @@ class Ordering:
             matrix = _Layout(jacobian, np.arange(len(a))).matrix(jacobian, a, b)
             factors = factor_sparse(matrix, options)
             if factors and factors.places is not None:
-                self._known = Pattern.of(jacobian), _Layout(jacobian, factors.places)
+                self._known = Pattern.of(jacobian), _Layout(jacobian, np.argsort(factors.places))
+                self._parts = {}
             return factors
-        layout = self._known[1]
+        layout = self._of_coupled(self._known[1], jacobian, (b != 0) | (a == 0))
         matrix = layout.matrix(jacobian, a, b)
         matrix.eliminate_zeros()
         factors = factor_sparse(matrix, options | {"permc_spec": "NATURAL"})
         if factors is None:
             return None
-        return Factors(lambda r: factors.solve(r[layout.order])[layout.places], factors.entries)
+        order = layout.order
+        inverses = np.divide(1, a, out=np.zeros(len(a)), where=a != 0)
+        inverses[order] = 0
+
+        def solve(r: Vector) -> Vector:
+            d = r * inverses
+            d[order] = factors.solve((r - b * (jacobian @ d) if np.count_nonzero(d) else r)[order])
+            return d
+
+        return Factors(solve, factors.entries)
+
+    def _of_coupled(self, whole: _Layout, jacobian: csr_array, is_coupled: Mask) -> _Layout:
+        """A row that holds its variable on a bound is solved by a division."""
+        if len(is_coupled) >= SMALL or not 0 < np.count_nonzero(is_coupled) < 0.8 * len(is_coupled):
+            return whole
+        if (name := is_coupled.tobytes()) not in self._parts:
+            self._parts = {} if len(self._parts) >= _MOST_PARTS else self._parts
+            self._parts[name] = _Layout(jacobian, whole.order[is_coupled[whole.order]])
+        return self._parts[name]
