@@ -50,7 +50,7 @@ class GroupRows:
         # Whether its value is a sum, product or extreme of its rows, and not just each.
         self.combines = False
         self._reducer = reductions.Reducer(group.operation, self.frame.parents, 0)
-        self._refreshed_at = 0
+        self.refreshed_at = 0
         self._inner = [leaf for leaf in self.leaves if isinstance(leaf, GroupRows)]
         self._lags_read = symbols_read(*(x for x in group.varying if isinstance(x, Unknown)))
         self._sets = {index.over for index in group.binding.indices}
@@ -69,7 +69,7 @@ class GroupRows:
 
     def refresh(self, evaluator: Evaluator, outer: Frame) -> bool:
         """Bring frames and constants up to date. True if any row or variable is not what it was."""
-        changed_at, since = evaluator.workspace.changed_at, self._refreshed_at
+        changed_at, since = evaluator.workspace.changed_at, self.refreshed_at
         reshaped = outer is not self._outer
         if not reshaped and changed_at(self._all_reads) <= since:
             return False
@@ -93,7 +93,7 @@ class GroupRows:
                 keys = evaluator.keys(leaf.level, self.frame)
                 changed |= not np.array_equal(keys, leaf.keys)
                 leaf.keys = keys
-        self._outer, self._refreshed_at = outer, next(clock)
+        self._outer, self.refreshed_at = outer, next(clock)
         return changed
 
     def _bound(self, evaluator: Evaluator, outer: Frame, has_other_tuples: bool) -> Frame:

@@ -108,6 +108,7 @@ class Instance:
         self.signs: Floats = np.zeros(0)  # -1 for a row that the model's list has flipped
         self.shaped_at = 0
         self._latest: dict[str, tuple[bytes, Floats]] = {}  # for the data as they stand
+        self._old_slopes: tuple[int, Floats] | None = None
 
     def refresh(self, only: Sequence[BlockRows] = ()) -> None:
         changes = [block.refresh(self.evaluator) for block in only or self.blocks]
@@ -117,7 +118,7 @@ class Instance:
             self.shaped_at = next(clock)
 
     def _lay_out(self) -> None:
-        self.row_count = 0
+        self.row_count, self._old_slopes = 0, None
         for block in self.blocks:
             block.rows = slice(self.row_count, self.row_count + len(block.keys))
             self.row_count = block.rows.stop
@@ -262,13 +263,16 @@ class Instance:
         return self._remembered("slopes", levels, self._slopes)
 
     def _slopes(self, levels: Floats) -> Floats:
-        known = self._latest.get("slopes")  # those of a linear block are the same at any point
-        entries = known[1].copy() if known else np.empty(len(self.entry_rows))
+        found_at, known = self._old_slopes or (0, None)
+        entries = np.empty(len(self.entry_rows)) if known is None else known.copy()
         padded = _padded(levels)
         for block in self.blocks:
-            if not (known and block.block.root.is_linear):
+            # Those of a linear block are the same at any point, until its data change.
+            if not block.block.root.is_linear or block.root.refreshed_at >= found_at:
                 block.root.evaluate(padded, with_slopes=True)
                 block.root.spread(1.0, entries, block.first_entry)
+        if len(entries) <= _MOST_REMEMBERED:
+            self._old_slopes = next(clock), entries
         return entries
 
     def constant_sizes(self) -> Floats:
@@ -317,7 +321,7 @@ class Instance:
             self._use(own)
 
     def _use(self, constants: Sequence[Any]) -> None:
-        remaining, self._latest = iter(constants), {}
+        remaining, self._latest, self._old_slopes = iter(constants), {}, None
         for block in self.blocks:
             block.offset = next(remaining)
         for group in self.groups:

@@ -53,10 +53,14 @@ def _store_levels(outcome: Outcome) -> None:
     }
     for symbol, (keys, places) in instance.columns.items():
         workspace.store(symbol, "l").set(keys, answer.levels[places])
-        workspace.store(symbol, "m").set(keys, answer.column_marginals[places])
+        workspace.store(symbol, "m").set_when_read(keys, answer.column_marginals[places])
         workspace.mark_generated(symbol, keys)
     for block in instance.blocks:
-        if outcome.statement.is_period:  # a plain solve keeps the rows of earlier ones, as in GAMS
+        held = {*workspace.stores_of(block.symbol), *block.symbol.data}
+        leaves_some = (
+            held - attributes.keys() or len(block.keys) < workspace.domain(block.symbol).size
+        )
+        if outcome.statement.is_period and leaves_some:  # a plain solve keeps them, as in GAMS
             workspace.clear(block.symbol)
         for name, values in attributes.items():
             workspace.store(block.symbol, name).set_when_read(block.keys, values[block.rows])

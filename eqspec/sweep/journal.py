@@ -1,9 +1,12 @@
 """A line for each draw as it finishes, from which an interrupted sweep goes on."""
 
+import contextlib
 import json
 from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Any
+
+import msgspec
 
 from eqspec_compiler.errors import ModelError
 from eqspec_compiler.text.files import shown
@@ -77,12 +80,21 @@ class Journal:
 
     def _line(self, draw: int) -> str:
         if draw not in self._written:
-            self._written[draw] = json.dumps(self.outcomes[draw])
+            self._written[draw] = _json(self.outcomes[draw])
         return self._written[draw]
 
     def writer(self) -> dict[str, Writer]:
         lines = [self._heading, *map(self._line, sorted(self.outcomes))]
         return {JOURNAL: lambda path: path.write_text("\n".join(lines) + "\n", encoding="utf-8")}
+
+
+def _json(outcome: DrawResult) -> str:
+    """msgspec takes a tenth of the time, but writes INF and NA as null, and escapes no letters."""
+    with contextlib.suppress(UnicodeEncodeError):
+        line = msgspec.json.encode(outcome)
+        if line.isascii() and b"null" not in line:
+            return line.decode()
+    return json.dumps(outcome)
 
 
 def _settings(heading: str) -> dict[str, Any]:

@@ -298,7 +298,7 @@ class Evaluator:
             else:
                 product = product / numbers if under else product * numbers
         if not self._uses_eps and np.count_nonzero(np.isfinite(product)) == frame.size:
-            return np.add(product, 0.0)  # no -0
+            return np.asarray(product + 0.0)  # no -0
         product = np.where(alive(), product, 0.0)
         if (row := _undefined_row(product, factors)) is not None:
             cause = "INF / INF" if np.isnan(product[row]) else "a product too large to hold"

@@ -58,7 +58,7 @@ class Frame:
         return Frame(columns, rows)
 
     def row(self, number: int) -> dict[Index, int]:
-        return {index: int(column[number]) for index, column in self.columns.items()}
+        return {index: column.item(number) for index, column in self.columns.items()}
 
     def equals(self, other: "Frame") -> bool:
         return np.array_equal(self.parents, other.parents) and all(

@@ -190,6 +190,9 @@ def _blank_table(size: int, default: float) -> _Tabulated:
 class Store:
     """The entries that differ from a default."""
 
+    _contents: Contents
+    _due: tuple[tuple[Ints, Floats], ...]  # writes that wait for a reader
+
     def __init__(self, domain: Domain, default: float = 0.0, held: Contents | None = None) -> None:
         self.domain = domain
         self.hold(held or _nothing(domain, default))
@@ -215,7 +218,7 @@ class Store:
     def hold(self, contents: Contents) -> None:
         """Those of any store over the same domain."""
         self._contents, self.default = contents, contents.default
-        self._due: tuple[tuple[Ints, Floats], ...] = ()
+        self._due = ()
         self.changed_at = next(clock)
         self._columns: list[Ints] | None = None
 

@@ -32,8 +32,7 @@ def active_set(system: System, point: Point, regulariser: float = SLIGHT) -> Ite
     exchanges = _MOST_EXCHANGES if len(point.y) < SMALL else 0  # each takes new factors
     for _ in range(_MOST_STEPS):
         at_lower = point.y - system.lower <= point.g + _NOISE
-        at_upper = ~at_lower & (system.upper - point.y <= _NOISE - point.g)
-        active = at_lower | at_upper
+        active = at_lower | (system.upper - point.y <= _NOISE - point.g)
         bounds = np.where(at_lower, system.lower, system.upper)
         # Close to the solution, the last factorisation is as good as a new one.
         if best > 1e-6 or gain > 1e-2 or not np.array_equal(active, was_active):

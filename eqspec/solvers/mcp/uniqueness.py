@@ -17,7 +17,7 @@ from scipy.sparse import csr_array
 from ..least_squares import dependences
 from .active_set import settled
 from .linear import SMALL, Factorizer, is_crowded
-from .matrices import magnitudes
+from .matrices import column_sums, magnitudes
 from .problem import Mask, Problem, Vector, dot
 from .system import System
 from .verdict import is_solution
@@ -71,7 +71,7 @@ def _free_and_idle(system: System) -> tuple[Mask, Mask]:
     jacobian = system.jacobian(y)
     inside = ((system.floor < y) & (y < system.ceiling)) | system.problem.is_equality
     # The price of a quota of 0, or of any idle market, moves nothing else. That is no news.
-    idle = system.is_bounded & (inside.astype(float) @ magnitudes(jacobian) == 0)
+    idle = system.is_bounded & (column_sums(magnitudes(jacobian), inside.astype(float)) == 0)
     return (inside | (np.abs(g) < _TIGHT)) & ~idle, idle
 
 

@@ -4,6 +4,8 @@ Finding the order and laying the matrix out in it take as long as the factors th
 follow from the pattern of J alone.
 """
 
+import functools
+
 import numpy as np
 from scipy.sparse import csc_array, csr_array
 
@@ -11,73 +13,103 @@ from ..matrices import Pattern, with_entries
 from ..problem import Mask, Vector
 from .factors import SMALL, SYMMETRIC, Factors, factor_sparse
 
-_MOST_PARTS = 50
-
 
 class _Layout:
-    """Some rows and the same columns of the matrix, by columns, in the order in which they come."""
+    """The matrix by columns, with each row and column moved to its place."""
 
-    def __init__(self, jacobian: csr_array, order: np.ndarray) -> None:
-        self.order, size = order, len(order)
-        places = np.full(jacobian.shape[0], -1)
-        places[order] = np.arange(size)
-        rows = np.repeat(np.arange(len(places)), np.diff(jacobian.indptr))
-        down, across = places[rows], places[jacobian.indices]
-        self._entries = np.flatnonzero((down >= 0) & (across >= 0))
-        self._rows = rows[self._entries]
-        cells = (across * size + down)[self._entries]
+    def __init__(self, jacobian: csr_array, places: np.ndarray) -> None:
+        size, places = len(places), places.astype(np.int64)
+        self.order = np.argsort(places)
+        self._rows = np.repeat(np.arange(size), np.diff(jacobian.indptr))
+        cells = places[jacobian.indices] * size + places[self._rows]
         cells, self._slots = np.unique(
-            np.concatenate([cells, np.arange(size) * (size + 1)]), return_inverse=True
+            np.concatenate([cells, places * (size + 1)]), return_inverse=True
         )
-        starts = np.searchsorted(cells, np.arange(size + 1) * size)
-        indices = (cells % size).astype(np.int32), starts.astype(np.int32)
-        self._blank = csc_array((np.zeros(len(cells)), *indices), (size, size))
-        self._blank.has_canonical_format = True
+        self._starts = np.searchsorted(cells, np.arange(size + 1) * size)
+        self._across, self._down = np.divmod(cells, size)
 
-    def matrix(self, jacobian: csr_array, a: Vector, b: Vector) -> csc_array:
-        entries = np.concatenate([jacobian.data[self._entries] * b[self._rows], a[self.order]])
-        matrix = with_entries(self._blank, np.asarray(np.bincount(self._slots, entries), float))
-        matrix.indices, matrix.indptr = matrix.indices.copy(), matrix.indptr.copy()
-        return matrix
+    def entries(self, jacobian: csr_array, a: Vector, b: Vector) -> Vector:
+        entries = np.concatenate([jacobian.data * b[self._rows], a])
+        return np.asarray(np.bincount(self._slots, entries), float)
+
+    def whole(self, entries: Vector) -> csc_array:
+        """The zeros stay in, so that an order found for it suits every active set."""
+        return _by_columns(entries, self._down, self._starts)
+
+    def part(self, entries: Vector, wanted: Mask) -> csc_array:
+        """The nonzeros in some places' rows and columns."""
+        kept = ((entries != 0) & wanted[self._down] & wanted[self._across]).nonzero()[0]
+        starts = kept.searchsorted(self._starts[np.concatenate([wanted, [True]])])
+        return _by_columns(entries[kept], (wanted.cumsum() - 1)[self._down[kept]], starts)
+
+
+def _by_columns(entries: Vector, rows: np.ndarray, starts: np.ndarray) -> csc_array:
+    matrix: csc_array = with_entries(_blank(len(starts) - 1), entries)
+    matrix.indices, matrix.indptr = rows.astype(np.int32), starts.astype(np.int32)
+    return matrix
+
+
+@functools.lru_cache(maxsize=64)
+def _blank(size: int) -> csc_array:
+    matrix = csc_array((size, size))
+    matrix.indptr = matrix.indices  # only its shape is wanted
+    matrix.has_canonical_format = True
+    return matrix
+
+
+def _ordered(jacobian: csr_array, a: Vector, b: Vector) -> tuple[Factors, _Layout] | None:
+    plain = _Layout(jacobian, np.arange(len(a)))
+    factors = factor_sparse(plain.whole(plain.entries(jacobian, a, b)), _options(len(a)))
+    if factors is None or factors.places is None:
+        return None
+    return factors, _Layout(jacobian, factors.places)
+
+
+def _options(size: int) -> dict[str, object]:
+    return SYMMETRIC | {"panel_size": 1 if size < SMALL else 2}
+
+
+@functools.lru_cache(maxsize=4)
+def _small_layout(indptr: bytes, indices: bytes) -> _Layout:
+    """Found from the pattern alone, so that no result depends on what was solved before."""
+    starts, columns = np.frombuffer(indptr, np.int64), np.frombuffer(indices, np.int64)
+    size = len(starts) - 1
+    ones = csr_array((np.ones(len(columns)), columns, starts), (size, size))
+    found = _ordered(ones, np.full(size, 2.0 * size), np.ones(size))
+    assert found  # the diagonal outweighs all else
+    return found[1]
 
 
 class Ordering:
     def __init__(self) -> None:
         self._known: tuple[Pattern, _Layout] | None = None
-        self._parts: dict[bytes, _Layout] = {}
 
     def factor(self, jacobian: csr_array, a: Vector, b: Vector) -> Factors | None:
-        options = SYMMETRIC | {"panel_size": 1 if len(a) < SMALL else 2}
         if not (self._known and self._known[0].fits(jacobian)):
-            # The zeros stay in, so that the order suits every active set.
-            matrix = _Layout(jacobian, np.arange(len(a))).matrix(jacobian, a, b)
-            factors = factor_sparse(matrix, options)
-            if factors and factors.places is not None:
-                self._known = Pattern.of(jacobian), _Layout(jacobian, np.argsort(factors.places))
-                self._parts = {}
-            return factors
-        layout = self._of_coupled(self._known[1], jacobian, (b != 0) | (a == 0))
-        matrix = layout.matrix(jacobian, a, b)
-        matrix.eliminate_zeros()
-        factors = factor_sparse(matrix, options | {"permc_spec": "NATURAL"})
-        if factors is None:
-            return None
-        order = layout.order
-        inverses = np.divide(1, a, out=np.zeros(len(a)), where=a != 0)
-        inverses[order] = 0
+            pattern = Pattern.of(jacobian)
+            if len(a) >= SMALL:
+                found = _ordered(jacobian, a, b)
+                self._known = found and (pattern, found[1])
+                return found and found[0]
+            self._known = pattern, _small_layout(*(x.astype(np.int64).tobytes() for x in pattern))
+        return _factors(self._known[1], jacobian, a, b)
 
-        def solve(r: Vector) -> Vector:
-            d = r * inverses
-            d[order] = factors.solve((r - b * (jacobian @ d) if np.count_nonzero(d) else r)[order])
-            return d
 
-        return Factors(solve, factors.entries)
+def _factors(layout: _Layout, jacobian: csr_array, a: Vector, b: Vector) -> Factors | None:
+    """A row that only holds its variable on a bound is solved by a division."""
+    is_held = (b == 0) & (a != 0)
+    inverses, wanted = is_held / np.where(is_held, a, 1), ~is_held[layout.order]
+    order = layout.order[wanted]
+    if not len(order):
+        return Factors(lambda r: r * inverses, len(a))
+    matrix = layout.part(layout.entries(jacobian, a, b), wanted)
+    factors = factor_sparse(matrix, _options(len(a)) | {"permc_spec": "NATURAL"})
+    if factors is None:
+        return None
 
-    def _of_coupled(self, whole: _Layout, jacobian: csr_array, is_coupled: Mask) -> _Layout:
-        """A row that holds its variable on a bound is solved by a division."""
-        if len(is_coupled) >= SMALL or not 0 < np.count_nonzero(is_coupled) < 0.8 * len(is_coupled):
-            return whole
-        if (name := is_coupled.tobytes()) not in self._parts:
-            self._parts = {} if len(self._parts) >= _MOST_PARTS else self._parts
-            self._parts[name] = _Layout(jacobian, whole.order[is_coupled[whole.order]])
-        return self._parts[name]
+    def solve(r: Vector) -> Vector:
+        d: Vector = r * inverses
+        d[order] = factors.solve((r - b * (jacobian @ d) if np.count_nonzero(d) else r)[order])
+        return d
+
+    return Factors(solve, factors.entries)
