@@ -5,8 +5,8 @@ The chain rule is then a product along that line of parents.
 """
 
 import copy
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -22,6 +22,10 @@ from ..values.faults import Fault
 from ..values.footprint import BYTES_A_ROW, BYTES_A_TERM
 from ..values.frames import Frame
 from ..values.store import Floats, Ints, Mask, clock
+
+# Each group's arguments, values and result at one point, from which its slopes follow.
+Trace: TypeAlias = dict["GroupRows", tuple[list[Any], Floats, Floats]]
+_NOTHING = np.zeros(0)
 
 
 class Column:
@@ -65,7 +69,7 @@ class GroupRows:
         )
         self._values: Floats = np.zeros(0)
         self._result: Floats = self._values
-        self._slopes: list[Any] = []
+        self._slopes: Sequence[Any] = ()
 
     def refresh(self, evaluator: Evaluator, outer: Frame) -> bool:
         """Bring frames and constants up to date. True if any row or variable is not what it was."""
@@ -148,58 +152,61 @@ class GroupRows:
                 infinite[rows[np.broadcast_to(np.isinf(constant), rows.shape)]] = True
         return infinite
 
-    def arguments(self, levels: Floats, *, with_slopes: bool) -> list[Any]:
+    def arguments(
+        self, levels: Floats, *, with_slopes: bool, trace: Trace | None = None
+    ) -> list[Any]:
         """What the kernels take: the leaves' values, then the constants."""
         values = []
         for leaf in self.leaves:  # a comprehension would cost a call
             if isinstance(leaf, Column):
                 values.append(levels[leaf.places])
             else:
-                values.append(leaf.evaluate(levels, with_slopes=with_slopes))
+                values.append(leaf.evaluate(levels, with_slopes=with_slopes, trace=trace))
         return values + self.constants
 
-    def evaluate(self, levels: Floats, *, with_slopes: bool) -> Floats:
+    def evaluate(self, levels: Floats, *, with_slopes: bool, trace: Trace | None = None) -> Floats:
         """The group's value for each row of the frame above it; for the root, for its own rows."""
-        if self.frame.size:
-            arguments = self.arguments(levels, with_slopes=with_slopes)
-            if with_slopes:
-                values, *self._slopes = self.kernel.slopes(*arguments)
-            else:
-                values = self.kernel.value(*arguments)
-            if not isinstance(values, np.ndarray) or not values.ndim:
-                values = np.full(self.frame.size, values, float)
+        if not self.frame.size:
+            return self._reducer.of(_NOTHING) if self.combines else _NOTHING
+        arguments = self.arguments(levels, with_slopes=with_slopes, trace=trace)
+        if with_slopes:
+            values, *self._slopes = self.kernel.slopes(*arguments)
         else:
-            values = np.zeros(0)
+            values = self.kernel.value(*arguments)
+        if not isinstance(values, np.ndarray) or not values.ndim:
+            values = np.full(self.frame.size, values, float)
         result: Floats = self._reducer.of(values, self.radius) if self.combines else values
-        if with_slopes and self.group.operation != "sum":
+        if trace is not None:
+            trace[self] = arguments, values, result
+        elif with_slopes and self.group.operation != "sum":
             self._values, self._result = values, result
         return result
 
-    def spread(self, weight: Any, entries: Floats, at: int) -> int:
+    def spread(self, weight: Any, entries: Floats, at: int, trace: Trace | None = None) -> int:
         """Write the rows' slopes by each column into `entries` from `at` on; return where they end.
 
-        `weight` is the slope of the equation row by this group's value.
+        `weight` is the slope of the equation row by this group's value. They are the slopes at the
+        traced point, or else those of the last evaluation with slopes.
         """
         size = self.frame.size
         if not size:
             return at
+        if trace is None:
+            slopes, values, result, self._slopes = self._slopes, self._values, self._result, ()
+        else:
+            arguments, values, result = trace[self]
+            slopes = self.kernel.only_slopes(*arguments)
         if self.combines:
-            weight = weight[self.frame.parents] if getattr(weight, "ndim", 0) else weight
-            if self.group.operation != "sum":
-                weight = weight * reductions.slopes(
-                    self.group.operation,
-                    self._values,
-                    self.frame.parents,
-                    self._result,
-                    self.radius,
-                )
-        for leaf, slope in zip(self.leaves, self._slopes, strict=True):
+            parents, operation = self.frame.parents, self.group.operation
+            weight = weight[parents] if getattr(weight, "ndim", 0) else weight
+            if operation != "sum":
+                weight = weight * reductions.slopes(operation, values, parents, result, self.radius)
+        for leaf, slope in zip(self.leaves, slopes, strict=True):
             if isinstance(leaf, Column):
-                np.multiply(weight, slope, out=entries[at : at + size])
+                np.multiply(weight, slope, entries[at : at + size])
                 at += size
             else:
-                at = leaf.spread(weight * slope, entries, at)
-        self._slopes = []
+                at = leaf.spread(weight * slope, entries, at, trace)
         return at
 
 

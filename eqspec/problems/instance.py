@@ -21,7 +21,7 @@ from ..values.faults import Fault
 from ..values.frames import Frame
 from ..values.store import NOWHERE, Floats, Ints, Mask, clock, distinct
 from ..values.workspace import without_eps
-from .groups import Column, GroupRows, checked_constant
+from .groups import Column, GroupRows, Trace, checked_constant
 from .sizes import ConstantSizes, finite_sizes
 
 _MOST_REMEMBERED = 200_000  # slopes
@@ -108,6 +108,7 @@ class Instance:
         self.signs: Floats = np.zeros(0)  # -1 for a row that the model's list has flipped
         self.shaped_at = 0
         self._latest: dict[str, tuple[bytes, Floats]] = {}  # for the data as they stand
+        self._trace: Trace | None = None  # of the latest terms
         self._old_slopes: tuple[int, Floats] | None = None
 
     def refresh(self, only: Sequence[BlockRows] = ()) -> None:
@@ -226,7 +227,10 @@ class Instance:
 
     def _terms(self, levels: Floats) -> Floats:
         padded = _padded(levels)
-        return np.concatenate([b.root.evaluate(padded, with_slopes=False) for b in self.blocks])
+        trace: Trace | None = {} if len(self.entry_rows) <= _MOST_REMEMBERED else None
+        terms = [b.root.evaluate(padded, with_slopes=False, trace=trace) for b in self.blocks]
+        self._trace = trace
+        return np.concatenate(terms)
 
     def rows(self, levels: Floats) -> Floats:
         """Each row's left - right."""
@@ -265,12 +269,14 @@ class Instance:
     def _slopes(self, levels: Floats) -> Floats:
         found_at, known = self._old_slopes or (0, None)
         entries = np.empty(len(self.entry_rows)) if known is None else known.copy()
-        padded = _padded(levels)
+        terms, padded = self._latest.get("terms"), _padded(levels)
+        trace = self._trace if self._trace and terms and terms[0] == levels.tobytes() else None
         for block in self.blocks:
             # Those of a linear block are the same at any point, until its data change.
             if not block.block.root.is_linear or block.root.refreshed_at >= found_at:
-                block.root.evaluate(padded, with_slopes=True)
-                block.root.spread(1.0, entries, block.first_entry)
+                if trace is None:
+                    block.root.evaluate(padded, with_slopes=True)
+                block.root.spread(1.0, entries, block.first_entry, trace)
         if len(entries) <= _MOST_REMEMBERED:
             self._old_slopes = next(clock), entries
         return entries

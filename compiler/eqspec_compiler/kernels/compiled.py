@@ -14,7 +14,8 @@ from .blocks import Group, Template
 
 class Kernel(NamedTuple):
     value: Callable[..., Any]
-    slopes: Callable[..., tuple[Any, ...]]
+    slopes: Callable[..., tuple[Any, ...]]  # the value comes first
+    only_slopes: Callable[..., tuple[Any, ...]]
 
 
 class SecondKernel(NamedTuple):
@@ -40,7 +41,7 @@ def _generator_version() -> str:
 
 def _kernel(template: Template, varying: int, constants: int) -> Kernel:
     names = _compiled("kernel_source", template, varying, constants)
-    return Kernel(names["value"], names["slopes"])
+    return Kernel(names["value"], names["slopes"], names["only_slopes"])
 
 
 @functools.cache

@@ -53,11 +53,14 @@ def _expression(template: Template) -> Any:
 
 
 def kernel_source(template: Template, varying: int, constants: int) -> str:
-    """`value(x0, .., c0, ..)`, and `slopes(...)` for the value followed by each slope."""
-    value = _expression(template)
-    slopes = [value.diff(_expression(("x", leaf))) for leaf in range(varying)]
-    return _definition("value", varying, constants, value) + _definition(
-        "slopes", varying, constants, [value, *slopes]
+    """`value(x0, .., c0, ..)`, `slopes(...)` for the value and each slope, and `only_slopes`."""
+    value, head = _expression(template), _arguments(varying, constants)
+    shared, parts = _shared([value, *(value.diff(_expression(("x", n))) for n in range(varying))])
+    alone, (whole,) = _shared([value])
+    return (
+        _definition(f"value({head})", alone, whole)
+        + _definition(f"slopes({head})", shared, _tuple(parts))
+        + _definition(f"only_slopes({head})", shared, _tuple(parts[1:]))
     )
 
 
@@ -67,22 +70,27 @@ def curvature_source(template: Template, varying: int, constants: int) -> str:
     slopes = [value.diff(leaf) for leaf in leaves]
     seconds = {(a, b): slopes[a].diff(leaves[b]) for a in range(varying) for b in range(a, varying)}
     seconds = {pair: second for pair, second in seconds.items() if second != 0}
-    return f"pairs = {tuple(seconds)}\n" + _definition(
-        "curvatures", varying, constants, list(seconds.values())
-    )
+    shared, parts = _shared(list(seconds.values()))
+    head = f"curvatures({_arguments(varying, constants)})"
+    return f"pairs = {tuple(seconds)}\n" + _definition(head, shared, _tuple(parts))
 
 
-def _definition(name: str, varying: int, constants: int, result: Any) -> str:
-    """A function that returns one expression, or a list of them as a tuple."""
-    arguments = [*(f"x{n}" for n in range(varying)), *(f"c{n}" for n in range(constants))]
-    is_list = isinstance(result, list)
-    shared, parts = sympy.cse(
-        result if is_list else [result], symbols=sympy.numbered_symbols("t"), order="none"
-    )
-    lines = [f"def {name}({', '.join(arguments)}):"]
-    lines += [f"    {symbol} = {_printed(part)}" for symbol, part in shared]
-    lines.append(f"    return ({''.join(_printed(part) + ',' * is_list for part in parts)})")
-    return "\n".join(lines) + "\n"
+def _arguments(varying: int, constants: int) -> str:
+    return ", ".join([*(f"x{n}" for n in range(varying)), *(f"c{n}" for n in range(constants))])
+
+
+def _shared(results: list[Any]) -> tuple[list[str], list[str]]:
+    """Assignments of the parts that they have in common, and what is then left of each."""
+    shared, parts = sympy.cse(results, symbols=sympy.numbered_symbols("t"), order="none")
+    return [f"{symbol} = {_printed(part)}" for symbol, part in shared], [*map(_printed, parts)]
+
+
+def _tuple(parts: list[str]) -> str:
+    return "".join(f"{part}," for part in parts)
+
+
+def _definition(head: str, shared: list[str], result: str) -> str:
+    return f"def {head}:\n" + "".join(f"    {line}\n" for line in [*shared, f"return ({result})"])
 
 
 def _printed(expression: Any) -> str:
