@@ -65,11 +65,14 @@ def period_index(symbol: Symbol, periods: list[Symbol]) -> int | None:
     return next(by_period, None)
 
 
+def _stated_decimals(program: Program) -> dict[Symbol, int]:
+    statements = nested(tuple(program.statements))
+    return {s.symbol: s.numbers[0] for s in statements if isinstance(s, Layout)}
+
+
 def long_tables(workspace: Workspace, paths: Paths) -> Iterator[LongTable]:
-    statements = list(nested(tuple(workspace.program.statements)))
-    decimals = {s.symbol: s.numbers[0] for s in statements if isinstance(s, Layout)}
+    decimals, periods = workspace.once(_stated_decimals), workspace.once(periods_of)
     has_acronyms = bool(acronyms_of(workspace.program.symbols))
-    periods = periods_of(workspace.program)
 
     def table(
         symbol: Symbol, labels: list[Ints], values: list[Floats], name: str = ""

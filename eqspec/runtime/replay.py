@@ -3,7 +3,6 @@
 The draws of a sweep differ in a few values, so most of their assignments give the same entries.
 """
 
-import functools
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -65,7 +64,7 @@ class Replay:
         if workspace is not self._workspace:
             self._workspace, self._stores = workspace, {}
         if statement not in self._stores:
-            names = _names(workspace.program, statement) or ([], [])
+            names = workspace.once(_names, statement) or ([], [])
             self._stores[statement] = [[workspace.store(*name) for name in part] for part in names]
         return self._stores[statement]
 
@@ -74,7 +73,6 @@ def _are_equal(these: Contents, those: Contents) -> bool:
     return these is those or these.equals(those)
 
 
-@functools.lru_cache(maxsize=_MOST_STEPS)
 def _names(
     program: Program, statement: s.Assign | s.Fill
 ) -> tuple[list[_Name], list[_Name]] | None:

@@ -3,6 +3,8 @@
 Runs of one program may share them, as the draws of a sweep do.
 """
 
+from typing import Any
+
 import numpy as np
 
 from eqspec_compiler.symbols import Symbol
@@ -21,6 +23,7 @@ class Shapes:
         # No statement may change a set that is a domain.
         self.domains: dict[Symbol | tuple[Symbol, ...], Domain] = {}
         self.declared: dict[tuple[Symbol, str], tuple[Domain, Contents]] = {}
+        self.findings: dict[tuple[object, ...], Any] = {}
         self._label_count = label_count
         self._members: dict[Symbol, tuple[Contents, Members]] = {}
         self._products: dict[tuple[object, ...], Frame] = {}

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from eqspec_compiler.symbols import EPS, UNIVERSE, Kind, Symbol
 from .shapes import Shapes
 from .store import Contents, Domain, Floats, Ints, Members, Store, clock, distinct
 
+_Finding = TypeVar("_Finding")
 _ONLY_KEY = np.zeros(1, np.int64)  # of a scalar
 _FROM_BOUNDS = ("range", "slack", "slacklo", "slackup", "infeas")
 _NA_AT_FIRST = {*LIKE_OPTIONS, *NOT_MEASURED, "objest"}
@@ -60,6 +61,13 @@ class Workspace:
         self._stores: dict[Symbol, dict[str, Store]] = {}
         self._deferred: dict[tuple[Symbol, str], Callable[[], float]] = {}
         self.shapes = shapes or Shapes(len(self.labels.texts))
+
+    def once(self, find: Callable[..., _Finding], *parts: object) -> _Finding:
+        """`find(program, *parts)`, which reads no values. The draws of a sweep share it."""
+        findings, name = self.shapes.findings, (find, *parts)
+        if name not in findings:
+            findings[name] = find(self.program, *parts)
+        return cast(_Finding, findings[name])
 
     def domain(self, symbol: Symbol) -> Domain:
         domains = self.shapes.domains

@@ -24,7 +24,7 @@ from .shocks import is_by_period
 class LastValues:
     def __init__(self, evaluator: Evaluator) -> None:
         self._evaluator, self._workspace = evaluator, evaluator.workspace
-        self._suspects = list(_suspects(self._workspace.program))
+        self._suspects = self._workspace.once(_suspects)
         self._first: dict[Symbol, Store] = {}
         self._varied: dict[Symbol, Ints] = {}
 
@@ -60,8 +60,9 @@ class LastValues:
                 )
 
 
-def _suspects(program: Program) -> Iterator[tuple[Reference, Index]]:
+def _suspects(program: Program) -> list[tuple[Reference, Index]]:
     """Plain readings of what the latest simulate may change, beside a path that runs over time."""
+    found: list[tuple[Reference, Index]] = []
     standing: set[Symbol] = set()
     moving: set[Symbol] = set()
     for whole in program.statements:
@@ -80,7 +81,8 @@ def _suspects(program: Program) -> Iterator[tuple[Reference, Index]]:
             moving -= effects.written_by(whole)
             for statement in s.nested((whole,)):
                 if isinstance(statement, s.Assign):
-                    yield from _beside_a_path(statement, moving)
+                    found += _beside_a_path(statement, moving)
+    return found
 
 
 def _beside_a_path(statement: s.Assign, moving: set[Symbol]) -> Iterator[tuple[Reference, Index]]:

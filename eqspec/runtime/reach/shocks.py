@@ -1,6 +1,5 @@
 """A statement of a scenario that writes to one of the model's symbols, and what became of it."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
@@ -77,9 +76,11 @@ def is_by_period(symbol: Symbol, periods: Symbol) -> bool:
     return any(periods.is_within(i) or i.is_within(periods) for i in symbol.domain or ())
 
 
-def shocks_of(program: Program) -> Iterator[Shock]:
+def shock_statements(program: Program) -> list[tuple[Writing, s.Statement]]:
+    """Each with the top-level statement that holds it."""
+    found: list[tuple[Writing, s.Statement]] = []
     if not program.given:
-        return
+        return found
     everything = list(s.nested(tuple(program.statements)))
     # A loop tests these again after each pass, so they are always about to be read.
     tested = symbols_read(
@@ -99,4 +100,5 @@ def shocks_of(program: Program) -> Iterator[Shock]:
                 attribute == "l" or not (attribute or symbol in inputs)
             )
             if symbol in program.model_symbols and symbol not in tested and not is_result:
-                yield Shock(statement, whole)
+                found.append((statement, whole))
+    return found

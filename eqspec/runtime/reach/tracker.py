@@ -15,6 +15,7 @@ import numpy as np
 
 from eqspec_compiler import statements as s
 from eqspec_compiler.check.algebra.draws import draws_in
+from eqspec_compiler.program import Program
 from eqspec_compiler.symbols import Kind, Symbol
 from eqspec_compiler.tree import Binding, Position, Reference, symbols_read
 
@@ -25,7 +26,7 @@ from ...values.store import Floats, Ints, Mask, Store, distinct
 from .fixings import Fixing
 from .last_values import LastValues
 from .readings import NOT_EVALUATED, Reading, Role, readings_of, touched
-from .shocks import Shock, Writing, attributes_written, is_followed, shocks_of, target_of
+from .shocks import Shock, Writing, attributes_written, is_followed, shock_statements, target_of
 from .windows import Window
 
 _MOST_LISTED = 2_000_000  # beyond that, only the entries whose values change are marked
@@ -69,13 +70,13 @@ class Tracker:
         self._evaluator, self._workspace = evaluator, evaluator.workspace
         self._program = program = evaluator.workspace.program
         # By the identity of the span, which a sweep's copies of a statement share.
-        self.shocks = {id(shock.statement.span): shock for shock in shocks_of(program)}
+        written = self._workspace.once(shock_statements)
+        self.shocks = {id(own.span): Shock(own, whole) for own, whole in written}
         self.applied: set[s.During | s.Target] = set()
         self.was_cut_short = False
         self.last_values = LastValues(evaluator)
         self._given = set(s.nested(tuple(program.given)))
         self._marks: dict[Symbol, dict[tuple[Shock, s.Statement], _Marks]] = {}
-        self._readings: dict[s.Statement, dict[Symbol, list[Reading]]] = {}
         self._windows: dict[Symbol, list[tuple[Shock, Window]]] = {}
         self._passings = 0
         self._is_following = bool(self.shocks)
@@ -132,13 +133,8 @@ class Tracker:
         return {shock for shock in sources if not shock.has_reached}
 
     def _readings_of_marks(self, statement: s.Statement) -> Iterator[tuple[Reading, _Marks]]:
-        if self._marks and statement not in self._readings:
-            by_symbol = self._readings[statement] = {}
-            for reading in readings_of(self._program, statement):
-                if reading.attribute != "path":  # see `recorded`
-                    by_symbol.setdefault(reading.symbol, []).append(reading)
         for symbol in self._marks:
-            for reading in self._readings[statement].get(symbol, ()):
+            for reading in self._workspace.once(_readings_by_symbol, statement).get(symbol, ()):
                 yield from ((reading, marks) for marks in self._near(symbol, reading.positions))
 
     def _near(self, symbol: Symbol, positions: Sequence[Position] | None) -> Iterator[_Marks]:
@@ -375,6 +371,14 @@ class Tracker:
                     del marked[name]
             if not marked:
                 del self._marks[symbol]
+
+
+def _readings_by_symbol(program: Program, statement: s.Statement) -> dict[Symbol, list[Reading]]:
+    by_symbol: dict[Symbol, list[Reading]] = {}
+    for reading in readings_of(program, statement):
+        if reading.attribute != "path":  # see `recorded`
+            by_symbol.setdefault(reading.symbol, []).append(reading)
+    return by_symbol
 
 
 def _held_in(statement: Writing) -> str:
