@@ -50,7 +50,7 @@ def main():
     cli = importlib.import_module("eqspec.commands.main")
     cli.collect_garbage_seldom()
     cli.keep_freed_memory()
-    importlib.import_module("eqspec.commands.deferred_imports").defer_unused_numpy()
+    importlib.import_module("eqspec.session.deferred_imports").defer_unused_numpy()
     importlib.import_module("eqspec.commands.solve")
     seconds["import"] = time.perf_counter() - began
     for path, phase in _FUNCTIONS.items():

@@ -11,10 +11,10 @@ from types import ModuleType
 
 from eqspec_compiler.errors import ModelError
 
+from ..session.deferred_imports import defer_unused_numpy
 from ..values.memory import keep_freed_memory
 from ..version import __version__
 from .arguments import Arguments
-from .deferred_imports import defer_unused_numpy
 
 EXIT_STATUS = {"solved": 0, "failed": 1, "error": 2, "interrupted": 130}
 COMMANDS = {
@@ -78,7 +78,7 @@ def collect_garbage_seldom() -> None:
 def as_process() -> None:
     collect_garbage_seldom()
     keep_freed_memory()
-    if sys.argv[1:2] in (["solve"], ["check"]):
+    if sys.argv[1:2] in (["solve"], ["check"], ["sweep"]):
         defer_unused_numpy()
     try:
         status = main()

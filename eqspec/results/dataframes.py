@@ -54,9 +54,19 @@ def write_csv(frame: pd.DataFrame, path: Path) -> None:
         file.write(",".join(field(str(heading)) for heading in frame.columns) + "\n")
         is_large = frame.size > LARGE
         rows_at_once = max(_CELLS_AT_ONCE // max(frame.shape[1], 1), 100)
-        columns = [column.to_numpy() for _, column in frame.items()]
+        # A sweep has a column for each draw, and columns of numbers are quicker side by side.
+        kinds = [dtype.kind == "f" for dtype in frame.dtypes]
+        first = len(kinds) - [*kinds[::-1], False].index(False)
+        columns = [frame.iloc[:, at].to_numpy() for at in range(first)]
+        numbers = frame.iloc[:, first:].to_numpy(float)
         for start in range(0, len(frame), rows_at_once):
-            texts = (_fields(column[start : start + rows_at_once], is_large) for column in columns)
+            rows = slice(start, start + rows_at_once)
+            texts = [_fields(column[rows], is_large) for column in columns]
+            if width := numbers.shape[1]:
+                cells = number_texts(numbers[rows].ravel(), is_large)
+                texts.append(
+                    [",".join(cells[at : at + width]) for at in range(0, len(cells), width)]
+                )
             file.write("\n".join(map(",".join, zip(*texts, strict=True))) + "\n")
 
 

@@ -24,6 +24,7 @@ import cloudpickle  # type: ignore[import-untyped]
 from eqspec_compiler.errors import ModelError
 from eqspec_compiler.symbols import UNIVERSE, Symbol
 
+from ..session.deferred_imports import defer_unused_numpy
 from ..values.memory import keep_freed_memory
 from ..version import __version__
 
@@ -103,6 +104,7 @@ def _start_worker(packed: bytes) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to deal with
     gc.set_threshold(200_000, 20, 100)  # a run makes many objects, and little garbage
     keep_freed_memory()
+    defer_unused_numpy()
     threading.Thread(target=_end_with_parent, daemon=True).start()
 
 
@@ -114,7 +116,16 @@ def _end_with_parent() -> None:
 
 
 def _run_here(key: Any, task: Any) -> tuple[Any, Any]:
-    return _run(_packed, __version__, key, task)
+    result = _run(_packed, __version__, key, task)
+    gc.collect()  # a finished run is one large cycle, and dozens of them would pile up
+    _freeze_once()
+    return result
+
+
+@functools.cache
+def _freeze_once() -> None:
+    """The modules and the program need not be searched for garbage again."""
+    gc.freeze()
 
 
 @contextlib.contextmanager
