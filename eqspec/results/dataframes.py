@@ -63,10 +63,8 @@ def write_csv(frame: pd.DataFrame, path: Path) -> None:
             rows = slice(start, start + rows_at_once)
             texts = [_fields(column[rows], is_large) for column in columns]
             if width := numbers.shape[1]:
-                cells = number_texts(numbers[rows].ravel(), is_large)
-                texts.append(
-                    [",".join(cells[at : at + width]) for at in range(0, len(cells), width)]
-                )
+                cells = iter(number_texts(numbers[rows].ravel() + 0.0, is_large))  # no -0
+                texts.append(list(map(",".join, zip(*[cells] * width, strict=True))))
             file.write("\n".join(map(",".join, zip(*texts, strict=True))) + "\n")
 
 

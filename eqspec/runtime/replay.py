@@ -48,7 +48,9 @@ class Replay:
         if not outputs:
             return do()
         before, running = [store.contents for store in inputs], frame.row(0)
-        key = statement, *running.values()
+        key: tuple[object, ...] = statement, *running.values()
+        for symbol in workspace.once(_paths_read, statement):  # the other periods read as NA
+            key += (frozenset(workspace.recorded_periods.get(symbol, ())),)
         step = self._steps.get(key)
         if step and all(map(_are_equal, step.inputs, before)):
             for contents, store in zip(step.outputs, outputs, strict=True):
@@ -73,6 +75,10 @@ def _are_equal(these: Contents, those: Contents) -> bool:
     return these is those or these.equals(those)
 
 
+def _paths_read(program: Program, statement: s.Assign | s.Fill) -> list[Symbol]:
+    return [read.symbol for read in readings_of(program, statement) if read.attribute == "path"]
+
+
 def _names(
     program: Program, statement: s.Assign | s.Fill
 ) -> tuple[list[_Name], list[_Name]] | None:
@@ -84,7 +90,7 @@ def _names(
     for symbol, _, attribute, *_ in readings_of(program, statement):
         if symbol.kind in (Kind.SET, Kind.PARAMETER) and not attribute:
             read.append((symbol, ""))
-        elif attribute in ("l", "m", "lo", "up"):
+        elif attribute in ("l", "m", "lo", "up", "path", "solved"):
             read.append((symbol, attribute))
         else:
             return None

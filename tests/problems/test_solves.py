@@ -260,3 +260,14 @@ def test_an_iterlim_sized_for_another_solver_fails_nothing(here, limit, warns):
     ran = here.solve(STEEP + f"{limit}; Solve m using cns; s = m.solvestat;")
     assert (ran["x"], ran["s"]) == approx((math.log(50), 1))
     assert ("went on past the 1 iteration of iterlim" in ran.err) == warns
+
+
+def test_a_linear_row_has_the_slopes_of_the_data_at_each_solve(here):
+    ran = here.solve("""
+        Set t / 1*3 /, i / a /; Parameters use(i), best(t), rent(t); Variables x(i), z;
+        Equations land, goal; land.. sum(i, use(i) * x(i)) =l= 12; goal.. z =e= sum(i, x(i));
+        Model m / all /;
+        loop(t, use(i) = ord(t); solve m using lp maximizing z;
+             best(t) = z.l; rent(t) = land.m);""")
+    assert list(ran["best"].values()) == approx([12, 6, 4])
+    assert list(ran["rent"].values()) == approx([1, 1 / 2, 1 / 3])

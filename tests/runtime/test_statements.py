@@ -127,3 +127,12 @@ def test_abort_stops_with_the_users_words_and_values(here):
 
 def test_abort_whose_condition_is_false_does_nothing(here):
     assert here.solve('Scalar s / 2 /; abort$(s > 5) "no"; s = 3;')["s"] == 3
+
+
+def test_each_pass_sees_its_own_label_and_the_members_that_a_set_has_then(here):
+    ran = here.solve("""
+        Set t / 1*3 /, i / a, b, c /, on(i); Alias (i, j);
+        Parameters w(t,i), v(i), total(t,i); w(t,i) = 10 * ord(t) + ord(i); v(i) = ord(i);
+        loop(t, on(i) = ord(i) <> ord(t); total(t,j) = sum(on, w(t,on) * v(j) + 100 * v(on)));""")
+    sums = {"1": (12 + 13, 500), "2": (21 + 23, 400), "3": (31 + 32, 300)}
+    assert list(ran["total"].values()) == [w * j + v for w, v in sums.values() for j in (1, 2, 3)]

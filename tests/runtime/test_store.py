@@ -1,5 +1,7 @@
 """A store against a plain dictionary, over a domain that is tabulated and one that is listed."""
 
+import copy
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -33,3 +35,26 @@ def test_a_store_holds_what_was_last_written(size, default, writes):
 def test_a_tuple_with_any_label_outside_the_domain_has_no_key():
     rows, columns = np.array([1, 2, 0, NOWHERE, 1]), np.array([2, 0, NOWHERE, 1, 0])
     assert list(domain_of(2, 3).pack([rows, columns], 5)) == [5, NOWHERE, NOWHERE, NOWHERE, 3]
+
+
+@pytest.mark.parametrize("size", [8, 5_000])
+@given(writes=st.lists(st.tuples(ENTRIES, st.sampled_from(["now", "later", "again"])), max_size=6))
+def test_writes_that_wait_for_a_reader_keep_their_order(size, writes):
+    store, expected, keys = Store(domain_of(size), 1.0), {}, np.array([3])
+    for entries, when in writes:
+        copied, before, stamp = copy.copy(store), dict(expected), store.changed_at
+        keys = keys if when == "again" else np.array([k for k, _ in entries], int)
+        values = np.resize([*(v for _, v in entries), 7.0], len(keys))
+        (store.set if when == "now" else store.set_when_read)(keys, values)
+        expected |= zip(keys.tolist(), values, strict=True)
+        assert when == "now" or store.changed_at > stamp
+        assert list(copied.get(np.arange(8))) == [before.get(key, 1) for key in range(8)]
+    assert list(store.columns()[0]) == sorted(k for k, v in expected.items() if v != 1)
+    assert list(store.get(np.arange(8))) == [expected.get(key, 1) for key in range(8)]
+
+
+def test_a_long_run_of_waiting_writes_loses_none():
+    store = Store(domain_of(5_000))
+    for key in range(300):
+        store.set_when_read(np.array([key]), np.array([key + 1.0]))
+    assert list(store.values) == list(range(1, 301))

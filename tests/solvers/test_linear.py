@@ -132,3 +132,13 @@ def test_a_small_matrix_keeps_its_order_while_other_rows_are_closed():
     for _ in range(3):
         closed = random.random(625) < 0.5
         assert error_of(solver, jacobian, 1.0 * closed, 1.0 * ~closed, random) < 1e-12
+
+
+@pytest.mark.parametrize("side", [20, 42])
+@pytest.mark.parametrize("share", [0, 0.5, 1])
+def test_rows_that_hold_their_variables_still_move_the_others(side, share):
+    random = np.random.default_rng(5)
+    jacobian, solver = grid(random, side), Factorizer()
+    for _ in range(3):
+        is_held = random.random(side**2) < share
+        assert error_of(solver, jacobian, np.where(is_held, 2.0, 0), 1.0 * ~is_held, random) < 1e-9

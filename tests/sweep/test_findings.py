@@ -134,3 +134,39 @@ def test_what_is_repeated_from_the_central_draw_is_only_what_has_the_same_inputs
         alone = here.solve(text, "--set", f"k = {k}")["seen"]
         table = drawn("model.eqs", "k = 0, 1, 2", [k], "seen")["tables"]["seen"]
         assert table["values"] == list(alone.values())
+
+
+def test_a_path_is_repeated_only_if_it_and_its_periods_are_the_same(here):
+    text = """
+        Set t / 1*3 /; Scalar k / 1 /; Parameters level, none, seen(t), known(t);
+        Variable x; Equation e; e.. sqr(x) =e= level; Model m / e.x /; x.l = 1; none = 0;
+        simulate m over t ( level = 4 + k * ord(t); );
+        seen(t) = level.path(t); known(t) = none.path(t) + 1;"""
+    here.write("m.eqs", text)
+    for k, seen in ((1, [5, 6, 7]), (2, [6, 8, 10])):
+        tables = drawn("m.eqs", "k = 0, 1, 2", [k], "seen", "known")["tables"]
+        assert (tables["seen"]["values"], tables["known"]["values"]) == (seen, [1, 1, 1])
+    # The central draw fails in the last period, where `none` then has no value.
+    tables = drawn("m.eqs", "k = -4, -1.5, 1", [1], "known")["tables"]
+    assert tables["known"]["values"] == [1, 1, 1]
+
+
+def test_a_draw_has_the_same_digits_whatever_its_worker_ran_before():
+    def last_of(*draws):
+        varied = [
+            Varied.parse("YGM = uniform(0.5, 1.5)"),
+            Varied.parse("TGR(C) = uniform(0, 0.03)"),
+        ]
+        plan = make_plan(Job("vpm2014"), varied, ["TQ", "PD"], Silent(), recalibrate=False)
+        return [draw.run_draw(plan, values) for values in draws][-1]
+
+    alone = last_of([1.3, 0.005])
+    assert alone["status"] == "solved"
+    assert last_of([0.5, 0.03], [1.5, 0], [1.3, 0.005]) == alone
+
+
+def test_a_sweep_that_is_given_again_keeps_infinite_values(here):
+    here.write("m.eqs", "Scalars a / 1 /, cap; scenario; cap = INF$(a > 1) + a;")
+    for _ in range(2):
+        eqspec("sweep", "m.eqs", "--vary", "a = 1, 2", "--show", "cap", "--out", "out")
+        assert Path("out/cap.draws.csv").read_text().split("\n")[1] == "1.0,inf"
