@@ -52,7 +52,7 @@ def _many_texts(values: Floats) -> list[str]:
 
 class CsvWriter:
     def __init__(self, labels: Sequence[str]) -> None:
-        self._fields = np.array([field(label) for label in labels], object)
+        self._fields = np.array([f"{field(label)}," for label in labels], object)
 
     def write(self, table: LongTable, path: Path) -> None:
         varying, ending, is_large = list(table.values), "\n", table.size > LARGE
@@ -63,5 +63,11 @@ class CsvWriter:
             for start in range(0, table.size, _CHUNK):
                 part = slice(start, start + _CHUNK)
                 columns = [self._fields[labels[part]].tolist() for labels in table.labels]
-                columns += [number_texts(values[part], is_large) for values in varying]
-                file.write(ending.join(map(",".join, zip(*columns, strict=True))) + ending)
+                for values in varying:
+                    texts = number_texts(values[part], is_large)
+                    columns += [texts, [","] * len(texts)]
+                columns[-1] = [ending] * len(texts)
+                pieces = [""] * (len(texts) * len(columns))  # one join is quicker than one a row
+                for at, column in enumerate(columns):
+                    pieces[at :: len(columns)] = column
+                file.write("".join(pieces))

@@ -1,5 +1,6 @@
 """The square system that the solver sees: an instance without its fixed columns and their rows."""
 
+import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -7,11 +8,13 @@ import scipy.sparse as sparse
 
 from ...solvers.mcp import Factorizer, Patterns, Problem
 from ...solvers.mcp.matrices import with_entries
-from ...values.store import Floats
+from ...values.store import Floats, Ints
 from ..closure import Closure
 from ..instance import Instance
 from ..sizes import finite_sizes
 from .pairing import Pairing
+
+_LONG_RUN = 2_000
 
 
 class _Cells:
@@ -57,6 +60,15 @@ class _Cells:
         return with_entries(self._blank, slopes)
 
 
+def _runs(places: Ints) -> list[tuple[Ints | slice, slice]]:
+    """Each part of the places, with where it stands among them. Slices copy six times as fast."""
+    cuts = np.flatnonzero(np.diff(places) != 1) + 1
+    if len(places) < _LONG_RUN * (len(cuts) + 1):
+        return [(places, slice(None))]
+    ends = itertools.pairwise([0, *cuts.tolist(), len(places)])
+    return [(slice(places[a], places[b - 1] + 1), slice(a, b)) for a, b in ends]
+
+
 class _Slopes(NamedTuple):
     x: Floats
     by_removed: Floats
@@ -69,6 +81,7 @@ class Square:
         self._patterns = Patterns()
         self.factorizer = Factorizer(self._patterns)
         self._signs = instance.signs[pairing.rows]
+        self._row_runs, self._column_runs = _runs(pairing.rows), _runs(pairing.columns)
         self._cells = _Cells(instance, pairing)
         self._latest: _Slopes | None = None
         self._constant_sizes: Floats = np.zeros(len(pairing.rows))
@@ -91,11 +104,14 @@ class Square:
 
     def all_levels(self, x: Floats) -> Floats:
         levels = self.levels.copy()
-        levels[self.pairing.columns] = x
+        for there, here in self._column_runs:
+            levels[there] = x[here]
         return levels
 
     def function(self, x: Floats) -> Floats:
-        rows: Floats = self.instance.rows(self.all_levels(x))[self.pairing.rows] * self._signs
+        every, rows = self.instance.rows(self.all_levels(x)), np.empty(len(x))
+        for there, here in self._row_runs:
+            np.multiply(every[there], self._signs[here], rows[here])
         self.undefined_points += int(np.count_nonzero(np.isfinite(rows)) < len(rows))
         return rows
 

@@ -19,14 +19,14 @@ from .problem import Vector, dot
 from .system import Point, System
 
 _REGULARISER = 1e-11
-_ACCURACY, _OF_PREDICTOR = 5e-4, 1e-2
+_ACCURACY, _OF_PREDICTOR = 1e-3, 5e-2
 _PATIENCE = 12
 _CRAMPED = 1e-4
 _STUCK = 1e-12
 _WIDEST_CLEARANCE = 1e5
 _HALVINGS = 12
 _LARGE = 20_000
-_SLIGHT_CHANGE = 0.02  # of a row's largest slope
+_SLIGHT_CHANGE = 0.05  # of a row's largest slope
 _LONGEST_LIFE = 8
 
 

@@ -40,6 +40,9 @@ class Elimination:
         lengths = np.diff(jacobian.indptr)
         places = np.where(chosen, -1, np.cumsum(~chosen) - 1).astype(integer)
         sources = np.flatnonzero(np.repeat(chosen, lengths) & ~chosen[jacobian.indices])
+        rows = np.repeat(np.arange(size, dtype=integer), lengths)
+        self._diagonal = np.flatnonzero(rows == jacobian.indices)
+        del rows
         # Every row of Z has a slot, which takes the 1 when its variable is kept.
         counts = np.diff(np.searchsorted(sources, jacobian.indptr))
         self._signs = -(counts > 0).astype(np.int8)
@@ -53,7 +56,8 @@ class Elimination:
 
     def reduce(self, jacobian: csr_array, a: Vector, b: Vector) -> Reduction | None:
         """None if too few of the pivots will do."""
-        pivots = a + b * jacobian.diagonal()
+        pivots, own = a.copy(), jacobian.indices[self._diagonal].astype(np.intp)
+        pivots[own] += b[own] * jacobian.data[self._diagonal]
         gone = self._chosen & (pivots != 0)
         inverse = np.divide(1, pivots, out=np.zeros(len(a)), where=gone)
         multipliers = np.repeat(b * inverse * self._signs, self._counts)
