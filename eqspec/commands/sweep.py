@@ -1,4 +1,5 @@
 import contextlib
+import importlib
 from argparse import Namespace
 from dataclasses import replace
 from pathlib import Path
@@ -130,6 +131,7 @@ def _run_draws(
         workers=options.workers,
         scheduler=options.scheduler,
         advice="The draws that finished are kept. Give the same command again to go on.",
+        meanwhile=lambda: importlib.import_module("pandas"),
     )
     terminal.progress("draws", done, len(draws))
     with contextlib.closing(outcomes):

@@ -152,34 +152,44 @@ class GroupRows:
                 infinite[rows[np.broadcast_to(np.isinf(constant), rows.shape)]] = True
         return infinite
 
-    def arguments(
-        self, levels: Floats, *, with_slopes: bool, trace: Trace | None = None
-    ) -> list[Any]:
+    def arguments(self, levels: Floats, *, with_slopes: bool) -> list[Any]:
         """What the kernels take: the leaves' values, then the constants."""
-        values = []
-        for leaf in self.leaves:  # a comprehension would cost a call
-            if isinstance(leaf, Column):
-                values.append(levels[leaf.places])
-            else:
-                values.append(leaf.evaluate(levels, with_slopes=with_slopes, trace=trace))
+        values = [
+            levels[leaf.places]
+            if isinstance(leaf, Column)
+            else leaf.evaluate(levels, with_slopes=with_slopes)
+            for leaf in self.leaves
+        ]
         return values + self.constants
 
-    def evaluate(self, levels: Floats, *, with_slopes: bool, trace: Trace | None = None) -> Floats:
+    def evaluate(self, levels: Floats, *, with_slopes: bool) -> Floats:
         """The group's value for each row of the frame above it; for the root, for its own rows."""
+        if not (with_slopes and self.frame.size):
+            return self.value(levels, None)
+        values, *self._slopes = self.kernel.slopes(*self.arguments(levels, with_slopes=True))
+        values = values if np.ndim(values) else np.full(self.frame.size, values, float)
+        result: Floats = self._reducer.of(values, self.radius) if self.combines else values
+        if self.group.operation != "sum":
+            self._values, self._result = values, result
+        return result
+
+    def value(self, levels: Floats, trace: Trace | None) -> Floats:
+        """Without slopes. In a small model this runs most often, so it makes few calls."""
         if not self.frame.size:
             return self._reducer.of(_NOTHING) if self.combines else _NOTHING
-        arguments = self.arguments(levels, with_slopes=with_slopes, trace=trace)
-        if with_slopes:
-            values, *self._slopes = self.kernel.slopes(*arguments)
-        else:
-            values = self.kernel.value(*arguments)
-        if not isinstance(values, np.ndarray) or not values.ndim:
+        arguments = []
+        for leaf in self.leaves:
+            if isinstance(leaf, Column):
+                arguments.append(levels[leaf.places])
+            else:
+                arguments.append(leaf.value(levels, trace))
+        arguments += self.constants
+        values = self.kernel.value(*arguments)
+        if type(values) is not np.ndarray or not values.ndim:
             values = np.full(self.frame.size, values, float)
         result: Floats = self._reducer.of(values, self.radius) if self.combines else values
         if trace is not None:
             trace[self] = arguments, values, result
-        elif with_slopes and self.group.operation != "sum":
-            self._values, self._result = values, result
         return result
 
     def spread(self, weight: Any, entries: Floats, at: int, trace: Trace | None = None) -> int:

@@ -228,7 +228,7 @@ class Instance:
     def _terms(self, levels: Floats) -> Floats:
         padded = _padded(levels)
         trace: Trace | None = {} if len(self.entry_rows) <= _MOST_REMEMBERED else None
-        terms = [b.root.evaluate(padded, with_slopes=False, trace=trace) for b in self.blocks]
+        terms = [b.root.value(padded, trace) for b in self.blocks]
         self._trace = trace
         return np.concatenate(terms)
 

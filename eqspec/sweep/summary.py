@@ -1,5 +1,6 @@
 """One table over all the draws: against the values of the grid, and as means, spreads and bands."""
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -79,16 +80,24 @@ def _by_draw(name: str, solved: Sequence[DrawResult], labels: Sequence[str]) -> 
     """An entry that a draw lacks is 0 in it."""
     tables = [outcome["tables"][name] for outcome in solved]
     indices = tables[0]["indices"]
-    values = np.concatenate([table["values"] for table in tables])
+    # Most draws have the same entries as the one before.
+    runs = [list(run) for _, run in itertools.groupby(tables, lambda table: table["labels"])]
+    sizes = [len(run[0]["values"]) for run in runs]
     keys = np.concatenate(
-        [np.array(t["labels"], int).reshape(len(indices), len(t["values"])) for t in tables], axis=1
+        [
+            np.array(run[0]["labels"], int).reshape(len(indices), size)
+            for run, size in zip(runs, sizes, strict=True)
+        ],
+        axis=1,
     )
     _, firsts, rows = np.unique(
-        packed(list(keys), len(values)), return_index=True, return_inverse=True
+        packed(list(keys), sum(sizes)), return_index=True, return_inverse=True
     )
     distinct = keys[:, firsts] if indices else np.zeros((0, 1), int)
-    matrix = np.zeros((distinct.shape[1], len(tables)))
-    matrix[rows, np.repeat(np.arange(len(tables)), [len(t["values"]) for t in tables])] = values
+    matrix, draw = np.zeros((distinct.shape[1], len(tables))), itertools.count()
+    for run, own in zip(runs, np.split(rows, np.cumsum(sizes)[:-1]), strict=True):
+        for table in run:
+            matrix[own, next(draw)] = table["values"]
     texts = np.array(labels, object)
     index = pd.MultiIndex.from_arrays(list(texts[distinct]), names=indices) if indices else None
     return pd.DataFrame(matrix, index, [f"draw {outcome['draw']}" for outcome in solved])

@@ -51,11 +51,13 @@ def run_tasks(
     workers: int | None = None,
     scheduler: str | None = None,
     advice: str = "",
+    meanwhile: Callable[[], object] = object,
 ) -> Generator[tuple[_Key, _Result], None, None]:
     """Gives `work(shared, task)` with each task's key, as they finish, until it is closed.
 
     A worker unpacks `shared` once, so it may cache what is the same for every task. A compiled job
     in it should be `portable`. `advice` ends the error that is raised if a worker is lost.
+    `meanwhile` is called while local workers start.
     """
     content = io.BytesIO()
     _Packer(content).dump((work, shared))
@@ -63,7 +65,7 @@ def run_tasks(
         yield from _on_cluster(content.getvalue(), tasks, scheduler, advice)
     elif tasks:
         count = min(workers or cores(), len(tasks), _MOST_WORKERS)
-        yield from _locally(content.getvalue(), tasks, count, advice)
+        yield from _locally(content.getvalue(), tasks, count, advice, meanwhile)
 
 
 def cores() -> int:
@@ -170,7 +172,11 @@ def _deafen(is_deaf: bool) -> None:
 
 
 def _locally(
-    packed: bytes, tasks: Mapping[Any, Any], workers: int, advice: str
+    packed: bytes,
+    tasks: Mapping[Any, Any],
+    workers: int,
+    advice: str,
+    meanwhile: Callable[[], object],
 ) -> Iterator[tuple[Any, Any]]:
     context, others = multiprocessing.get_context("spawn"), multiprocessing.active_children()
     waiting = iter(tasks.items())
@@ -180,12 +186,14 @@ def _locally(
         concurrent.futures.ProcessPoolExecutor(workers, context, _start_worker, (packed,)) as pool,
     ):
         try:
-            while True:
+            for turn in itertools.count():
                 for task in itertools.islice(waiting, 4 * workers - len(running)):
                     with _ctrl_c_held():  # this may start a worker
                         running.add(pool.submit(_run_here, *task))
                 if not running:
                     return
+                if not turn:
+                    meanwhile()
                 done, running = concurrent.futures.wait(running, return_when="FIRST_COMPLETED")
                 yield from (future.result() for future in done)
         except concurrent.futures.BrokenExecutor:

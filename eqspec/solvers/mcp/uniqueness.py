@@ -19,6 +19,7 @@ from .active_set import settled
 from .linear import SMALL, Factorizer, is_crowded
 from .matrices import column_sums, magnitudes
 from .problem import Mask, Problem, Vector, dot
+from .scaling import scaled
 from .system import System
 from .verdict import is_solution
 
@@ -46,7 +47,8 @@ def freedom(problem: Problem, x: Vector, factorizer: Factorizer) -> Freedom | No
         if _is_plainly_unique(problem, x, factorizer):
             return None
         system = System(problem, x, factorizer)
-        jacobian, (is_free, idle) = system.jacobian(system.start.y), _free_and_idle(system)
+        jacobian = system.jacobian(system.start.y)
+        is_free, idle = _free_and_idle(problem, x, system.start.g, jacobian)
         first = _null_direction(factorizer, jacobian, is_free)
         if first is None:
             return None
@@ -66,12 +68,14 @@ def freedom(problem: Problem, x: Vector, factorizer: Factorizer) -> Freedom | No
         return Freedom(moved, *_dependent_rows(matrix, free, len(x)), bool(scales), is_complete)
 
 
-def _free_and_idle(system: System) -> tuple[Mask, Mask]:
-    y, g = system.start
-    jacobian = system.jacobian(y)
-    inside = ((system.floor < y) & (y < system.ceiling)) | system.problem.is_equality
+def _free_and_idle(
+    problem: Problem, x: Vector, g: Vector, jacobian: csr_array
+) -> tuple[Mask, Mask]:
+    """`g` is F in the units of its rows."""
+    inside = ((problem.lower < x) & (x < problem.upper)) | problem.is_equality
+    is_bounded = (np.isfinite(problem.lower) | np.isfinite(problem.upper)) & ~problem.is_equality
     # The price of a quota of 0, or of any idle market, moves nothing else. That is no news.
-    idle = system.is_bounded & (column_sums(magnitudes(jacobian), inside.astype(float)) == 0)
+    idle = is_bounded & (column_sums(magnitudes(jacobian), inside.astype(float)) == 0)
     return (inside | (np.abs(g) < _TIGHT)) & ~idle, idle
 
 
@@ -79,8 +83,10 @@ def _is_plainly_unique(problem: Problem, x: Vector, factorizer: Factorizer) -> b
     """Whether the last step's factors meet a random right side. No singular matrix lets them."""
     if (last := factorizer.last_step) is None:
         return False
-    system = System(problem, x, factorizer, lambda *_: (last.units, np.abs(last.sizes)))
-    jacobian, is_free = system.jacobian(system.start.y), _free_and_idle(system)[0]
+    jacobian = scaled(problem.jacobian(x), last.units, last.sizes)
+    if not np.isfinite(jacobian.data).all():
+        return False
+    is_free = _free_and_idle(problem, x, problem.function(x) / last.sizes, jacobian)[0]
     d = np.zeros(len(x))
     right = left = _kept_draws(len(x))[1] * is_free
     for _ in range(_REFINEMENTS):
