@@ -69,7 +69,8 @@ def world():
 def hard_world():
     """The model stops if Walras' law fails, so a run that ends well has been checked by it."""
     once([*EQSPEC, *_world(3, 3, "hard")])  # compiles the equations
-    for switches in ("elastic", "uneven", "war", "quotas", "hard", "walls", "walls elastic"):
+    singly = ("elastic", "uneven", "war", "quotas")
+    for switches in (*singly, "hard", "walls", "walls elastic", "walls hard"):
         timing = once([*EQSPEC, *_world(60, 40, *switches.split())])
         print(f"  60 x 40, {switches}: {_account(timing)}, {timing}")
 

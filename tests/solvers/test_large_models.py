@@ -66,6 +66,17 @@ def test_every_tariff_at_300_percent_ends_where_small_steps_do(here, changes, sw
     assert at_once.manifest["solves"][0]["iterations"] < 50
 
 
+def test_every_kind_of_hard_data_at_once_is_an_equilibrium_within_its_quotas(here):
+    ran = here.solve(WORLD, *sized(24, 14), "--define", "hard=1", "--define", "walls=1")
+    flows, rents, quotas = ran["x"], ran["rent"], ran["quota"]
+    assert ran["walras"] == pytest.approx(0, abs=1e-9)
+    assert all(flows[key] <= quota * (1 + 1e-9) for key, quota in quotas.items())
+    binding = [key for key, rent in rents.items() if rent > 0]
+    assert len(binding) > 5
+    assert [flows[key] for key in binding] == pytest.approx([quotas[key] for key in binding])
+    assert ran.manifest["solves"][0]["iterations"] < 50
+
+
 def test_a_free_variable_may_change_its_sign_in_a_large_shock(here):
     gain = """Variable gain; Equation gained; gain.l = 0.05;
         gained.. gain =e= sum(r, income(r))/sum(r, income0(r)) - 0.95;

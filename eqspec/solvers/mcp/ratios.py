@@ -10,12 +10,13 @@ singular. A proximal term, which grows whenever a step is cut short, keeps those
 """
 
 import collections
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
-from .newton import equations, merit
-from .problem import Mask, Vector
+from .newton import equations
+from .problem import Mask, Vector, dot
 from .scaling import natural_units, scaled
 from .system import Point, System, step_accuracy
 
@@ -25,7 +26,9 @@ _PATIENCE = 25  # steps without a tenth off the best merit
 _SHORT = 0.01
 _VANISHED = 0.15
 _HALVINGS = 12
-_FIRST_PULL, _PULLS = 0.1, (1e-5, 100.0)
+_FIRST_PULL, _SLACK_PULL, _PULLS = 0.1, 1e-3, (1e-5, 100.0)
+_OF_A_CIRCLE = 0.7
+_OF_A_BOUNDED_ROW = 0.003
 
 
 def newton_in_ratios(system: System) -> Iterator[Point]:
@@ -35,7 +38,7 @@ def newton_in_ratios(system: System) -> Iterator[Point]:
     by_ratio = ~system.is_bounded & (point.y > 0)
     for rows, columns, _ in system.chain:
         is_pulled[rows] = by_ratio[columns] = False
-    recent = collections.deque([merit(system, point)], _MEMORY)
+    recent = collections.deque([_merit(system, point)], _MEMORY)
     best, waited, pull = recent[0], 0, _FIRST_PULL
     while waited < _PATIENCE and best > 0:
         value, by_y, by_g = equations(system, point)
@@ -43,7 +46,9 @@ def newton_in_ratios(system: System) -> Iterator[Point]:
         # A free variable that has all but vanished may be a balance, about to change its sign.
         by_ratio &= (system.floor >= 0) | (point.y > _VANISHED * system.start.y)
         step = _step(system, point, by_y + proximal * by_g, by_g, value)
-        ceiling = min(max(recent), _STEEPEST_RISE * recent[-1])
+        # With the pull all but gone, full steps could go round a circle and never pass the highest.
+        highest = max(recent) * (_OF_A_CIRCLE if pull < _SLACK_PULL else 1)
+        ceiling = float(np.clip(highest, recent[-1], _STEEPEST_RISE * recent[-1]))
         found = None if step is None else _search(system, point, step, by_ratio, ceiling)
         if found is None:
             pull *= 30
@@ -56,6 +61,13 @@ def newton_in_ratios(system: System) -> Iterator[Point]:
         waited = 0 if recent[-1] < 0.9 * best else waited + (6 if is_stuck else 1)
         best = best if waited else recent[-1]
         yield point
+
+
+def _merit(system: System, point: Point) -> float:
+    """Any long step breaks some quota, which its own rent soon mends. So such rows count little."""
+    value = equations(system, point)[0]
+    value[system.is_bounded] *= _OF_A_BOUNDED_ROW
+    return math.sqrt(dot(value, value))
 
 
 def _step(system: System, point: Point, a: Vector, b: Vector, value: Vector) -> Vector | None:
@@ -85,7 +97,7 @@ def _search(
         y = point.y + length * step
         y[by_ratio] = levels * np.exp(length * growth)
         trial = system.at(system.confined(y))
-        if trial is not None and (reached := merit(system, trial)) <= (1 - 1e-4 * length) * ceiling:
+        if trial and (reached := _merit(system, trial)) <= (1 - 1e-4 * length) * ceiling:
             return trial, length, reached
         length /= 2
     return None
