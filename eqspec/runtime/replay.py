@@ -5,6 +5,7 @@ The draws of a sweep differ in a few values, so most of their assignments give t
 
 from collections.abc import Callable
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 from eqspec_compiler import effects
 from eqspec_compiler import statements as s
@@ -34,8 +35,9 @@ class Replay:
         self.is_recording = True
         self._steps: dict[tuple[object, ...], _Step] = {}
         self._entries = 0
-        self._workspace: Workspace | None = None
-        self._stores: dict[s.Statement, list[list[Store]]] = {}
+        # For each run apart, since a cluster's worker does several at once on its threads.
+        self._stores: WeakKeyDictionary[Workspace, dict[s.Statement, list[list[Store]]]]
+        self._stores = WeakKeyDictionary()
 
     def run(
         self,
@@ -63,12 +65,11 @@ class Replay:
         return None
 
     def _stores_of(self, workspace: Workspace, statement: s.Assign | s.Fill) -> list[list[Store]]:
-        if workspace is not self._workspace:
-            self._workspace, self._stores = workspace, {}
-        if statement not in self._stores:
+        known = self._stores.setdefault(workspace, {})
+        if statement not in known:
             names = workspace.once(_names, statement) or ([], [])
-            self._stores[statement] = [[workspace.store(*name) for name in part] for part in names]
-        return self._stores[statement]
+            known[statement] = [[workspace.store(*name) for name in part] for part in names]
+        return known[statement]
 
 
 def _are_equal(these: Contents, those: Contents) -> bool:

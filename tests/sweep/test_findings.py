@@ -1,5 +1,6 @@
 """What a sweep varies, and how it shows the results. In the model, x(t) = a * b * ord(t)."""
 
+import functools
 import re
 import shlex
 from pathlib import Path
@@ -7,11 +8,16 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
+from eqspec.runtime.assignment import assign
+from eqspec.runtime.replay import Replay
 from eqspec.session.job import Job
 from eqspec.session.terminal import Silent
 from eqspec.sweep import draw
 from eqspec.sweep.design import Varied
 from eqspec.sweep.plan import make_plan
+from eqspec.values.evaluator import Evaluator
+from eqspec.values.frames import Frame
+from eqspec.values.workspace import Workspace
 from harness import eqspec, solved
 
 MODEL = """
@@ -170,3 +176,26 @@ def test_a_sweep_that_is_given_again_keeps_infinite_values(here):
     for _ in range(2):
         eqspec("sweep", "m.eqs", "--vary", "a = 1, 2", "--show", "cap", "--out", "out")
         assert Path("out/cap.draws.csv").read_text().split("\n")[1] == "1.0,inf"
+
+
+def test_draws_that_take_turns_on_a_workers_threads_keep_their_own_values(here):
+    here.write("m.eqs", "Scalars a / 1 /, b / 1 /; scenario; b = a;")
+    plan = make_plan(Job("m.eqs"), [Varied.parse("a = 1, 2")], [], Silent(), recalibrate=False)
+    statement, replay = plan.statements[-1], Replay()
+    central, one, other = (Workspace(plan.compiled.program) for _ in range(3))
+
+    def run(workspace, statement):
+        do = functools.partial(assign, Evaluator(workspace), statement, Frame.of({}))
+        replay.run(workspace, statement, Frame.of({}), do)
+
+    def switching(*name):
+        del one.store
+        run(other, plan.changes[0])
+        return one.store(*name)
+
+    other.set_scalar(plan.holders[0], "", 5)
+    run(central, statement)
+    one.store = switching
+    run(one, statement)
+    run(other, statement)
+    assert [own.scalar(statement.target.symbol) for own in (one, other)] == [1, 5]
