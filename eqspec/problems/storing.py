@@ -60,7 +60,8 @@ def _store_levels(outcome: Outcome) -> None:
         leaves_some = (
             held - attributes.keys() or len(block.keys) < workspace.domain(block.symbol).size
         )
-        if outcome.statement.is_period and leaves_some:  # a plain solve keeps them, as in GAMS
+        # A plain solve keeps the rows of earlier ones, as in GAMS.
+        if outcome.statement.is_period and leaves_some:
             workspace.clear(block.symbol)
         for name, values in attributes.items():
             workspace.store(block.symbol, name).set_when_read(block.keys, values[block.rows])
