@@ -46,7 +46,7 @@ class GroupRows:
             Column(leaf) if isinstance(leaf, Unknown) else GroupRows(leaf) for leaf in group.varying
         ]
         self.constants: list[Any] = [np.zeros(0)] * len(group.constants)
-        self._is_infinite, self.has_infinite_constant = [False] * len(group.constants), False
+        self.is_infinite = [False] * len(group.constants)  # whether each has an INF in any row
         self.kernel = kernel_of(group)
         self.radius: Any = 0.0  # by which the corners of smin and smax are rounded
         self._is_root = is_root
@@ -87,8 +87,7 @@ class GroupRows:
         for number, constant in enumerate(self.group.constants):
             if reshaped or changed_at(self._constants_read[number]) > since:
                 self.constants[number] = values = self._constant(evaluator, constant)
-                self._is_infinite[number] = bool(np.count_nonzero(np.isinf(values)))
-                self.has_infinite_constant = any(self._is_infinite)
+                self.is_infinite[number] = bool(np.count_nonzero(np.isinf(values)))
         changed = reshaped
         for leaf in self.leaves:
             if isinstance(leaf, GroupRows):

@@ -21,7 +21,7 @@ class Pinned(NamedTuple):
 
 def pin_infinite_rows(instance: Instance, closure: Closure, near: Floats) -> Pinned:
     """Each row is read at the first point, from `near` on, where it has a value that can hold."""
-    may_turn = any(group.has_infinite_constant for group in instance.groups)
+    may_turn = any(any(group.is_infinite) for group in instance.groups)
     if not (may_turn or np.isinf(instance.offsets()).any()):
         return Pinned(closure, np.zeros(instance.row_count, bool))
     partners = instance.partners

@@ -76,11 +76,3 @@ def magnitudes(matrix: csr_array) -> csr_array:
     if not sizes.max(initial=0) < np.inf:
         sizes[~np.isfinite(sizes)] = 0
     return with_entries(matrix, sizes)
-
-
-def column_sums(matrix: csr_array, weights: Vector) -> Vector:
-    """weights @ matrix, for which SciPy would build the transpose."""
-    sums = np.zeros(matrix.shape[1])
-    for band in bands(matrix):
-        np.add.at(sums, band.indices, matrix.data[band.entries] * band.by_entry(weights))
-    return sums

@@ -46,8 +46,9 @@ def equations(system: System, point: Point) -> tuple[Vector, Vector, Vector]:
     return value, by_gap + by_inner * by_room, by_inner * by_g
 
 
-def merit(system: System, point: Point) -> float:
+def merit(system: System, point: Point, weight_of_bounded: float = 1.0) -> float:
     value = equations(system, point)[0]
+    np.multiply(value, weight_of_bounded, out=value, where=system.is_bounded)
     return math.sqrt(dot(value, value))
 
 

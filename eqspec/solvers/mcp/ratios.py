@@ -10,13 +10,13 @@ singular. A proximal term, which grows whenever a step is cut short, keeps those
 """
 
 import collections
-import math
+import functools
 from collections.abc import Iterator
 
 import numpy as np
 
-from .newton import equations
-from .problem import Mask, Vector, dot
+from .newton import equations, merit
+from .problem import Mask, Vector
 from .scaling import natural_units, scaled
 from .system import Point, System, step_accuracy
 
@@ -28,7 +28,8 @@ _VANISHED = 0.15
 _HALVINGS = 12
 _FIRST_PULL, _SLACK_PULL, _PULLS = 0.1, 1e-3, (1e-5, 100.0)
 _OF_A_CIRCLE = 0.7
-_OF_A_BOUNDED_ROW = 0.003
+# Any long step breaks some quota, which its own rent soon mends. So such rows count little.
+_merit = functools.partial(merit, weight_of_bounded=0.003)
 
 
 def newton_in_ratios(system: System) -> Iterator[Point]:
@@ -61,13 +62,6 @@ def newton_in_ratios(system: System) -> Iterator[Point]:
         waited = 0 if recent[-1] < 0.9 * best else waited + (6 if is_stuck else 1)
         best = best if waited else recent[-1]
         yield point
-
-
-def _merit(system: System, point: Point) -> float:
-    """Any long step breaks some quota, which its own rent soon mends. So such rows count little."""
-    value = equations(system, point)[0]
-    value[system.is_bounded] *= _OF_A_BOUNDED_ROW
-    return math.sqrt(dot(value, value))
 
 
 def _step(system: System, point: Point, a: Vector, b: Vector, value: Vector) -> Vector | None:

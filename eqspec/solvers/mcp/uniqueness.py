@@ -17,7 +17,7 @@ from scipy.sparse import csr_array
 from ..least_squares import dependences
 from .active_set import settled
 from .linear import SMALL, Factorizer, is_crowded
-from .matrices import column_sums, magnitudes
+from .matrices import magnitudes
 from .problem import Mask, Problem, Vector, dot
 from .scaling import scaled
 from .system import System
@@ -75,7 +75,7 @@ def _free_and_idle(
     inside = ((problem.lower < x) & (x < problem.upper)) | problem.is_equality
     is_bounded = (np.isfinite(problem.lower) | np.isfinite(problem.upper)) & ~problem.is_equality
     # The price of a quota of 0, or of any idle market, moves nothing else. That is no news.
-    idle = is_bounded & (column_sums(magnitudes(jacobian), inside.astype(float)) == 0)
+    idle = is_bounded & (inside.astype(float) @ magnitudes(jacobian) == 0)
     return (inside | (np.abs(g) < _TIGHT)) & ~idle, idle
 
 
